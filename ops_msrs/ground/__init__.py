@@ -1,0 +1,1 @@
+"""Spectra, power spectra, coherency, records and the excitation."""
