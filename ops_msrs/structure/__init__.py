@@ -1,0 +1,1 @@
+"""Matrices, constraints, supports, modes and responses."""
