@@ -1,0 +1,1 @@
+"""Covariances of the generalised coordinates, and the methods built on them."""

@@ -1,0 +1,1 @@
+"""Plots of whole bridges, and the HTML report."""

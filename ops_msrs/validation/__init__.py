@@ -1,0 +1,1 @@
+"""Simulated motions, time histories and ensembles."""
