@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+from typing import NamedTuple
 
 from ops_msrs._checks import one_of
 from ops_msrs._errors import InputError
@@ -18,16 +20,35 @@ def metres_per(length_unit: str) -> float:
     return METRES[length_unit]
 
 
-def parse_unit(unit: str) -> tuple[int, float]:
+class Unit(NamedTuple):
     """Time derivatives of displacement (0, 1 or 2), and the factor to metres and seconds."""
-    text = re.sub(r"[\s^*()\[\]]", "", str(unit).lower()).replace("²", "2").replace("sec", "s")
-    text = text.replace("/s/s", "/s2").replace("inch", "in")
-    named = {"g": G, "%g": G / 100, "gal": 0.01}
-    if text in named:
-        return 2, named[text]
-    match = re.fullmatch(r"(m|cm|mm|in|ft)(/s2?)?", text)
-    if match is None:
-        raise InputError(
-            f"The unit {unit!r} is not known. Use one such as 'g', 'm/s2', 'cm/s2', 'cm/s' or 'cm'."
-        )
-    return {None: 0, "/s": 1, "/s2": 2}[match[2]], METRES[match[1]]
+
+    order: int
+    factor: float
+
+
+QUANTITIES = ("displacement", "velocity", "acceleration")
+"""The name of each ``Unit.order``."""
+
+_NAMED = {"g": G, "g's": G, "%g": G / 100, "mg": G / 1000, "gal": 0.01, "gals": 0.01}
+_PER_TIME = {"": 0, "/s": 1, "s-1": 1, "/s2": 2, "/s/s": 2, "/ss": 2, "s-2": 2, "ps2": 2}
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit of motion that the whole of ``text`` spells, if it spells one."""
+    text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
+    text = re.sub(r"[\s^*·.()\[\]{}]", "", text)
+    text = re.sub(r"sec(ond)?s?", "s", re.sub(r"inch(es)?", "in", text))
+    if text in _NAMED:
+        return Unit(2, _NAMED[text])
+    match = re.fullmatch(r"(cm|mm|m|in|ft)(.*)", text)
+    if match is None or match[2] not in _PER_TIME:
+        return None
+    return Unit(_PER_TIME[match[2]], METRES[match[1]])
+
+
+def parse_unit(unit: str) -> Unit:
+    found = find_unit(unit) if isinstance(unit, str) else None
+    if found is None:
+        raise InputError(f"The unit {unit!r} is not known. Use one such as 'g', 'm/s2', 'cm/s2', 'cm/s' or 'cm'.")
+    return found
