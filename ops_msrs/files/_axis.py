@@ -45,7 +45,7 @@ def axis_named(header: str) -> Axis | None:
     text = folded(header).replace("_", " ")
     column = label(header)
     words = re.findall(r"\w+", re.sub(r"[(\[].*", "", text))
-    if column.unit or column.order is not None or "=" in text or "return" in words:
+    if column.unit or column.order is not None or "return" in words or re.search(r"=|^[-+.,]?\d", text):
         return None
     named = [
         kind

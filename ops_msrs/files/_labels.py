@@ -22,7 +22,11 @@ _WORDS = (
 )
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _UNIT_LIKE = re.compile(r"(?<![^\W\d])(?!n/s|w/s)[^\W\d]{1,6} ?/ ?(?:s|sec|с)(?![a-z])\S*")
-_SCALED = re.compile(r"(?:\d|\b10\S*|\de\S+) ?[x×*]? ?(?:g|gal|[cm]?m)$|^[x×*] ?10|\b(?:log|ln)(?:10)?\b")
+_SCALED = re.compile(
+    r"[(\[][x×*]? ?[\d.][-\d.,e^*]* ?[x×*]? ?(?:g|gal|[cm]?m(?:/s\S*)?)[)\]]"  # (0.001 g)
+    r"|(?:\bx|[×*/]) ?10+\b|^(?:log|ln)(?:10)?(?![a-z])"
+)
+_FIGURE = re.compile(r"(?:[=:]\s*[\d.,]+|\d[.,]\d+|[(\[][^)\]]*\d[^)\],]*)$")  # As in "scaled to 0.3 g".
 _IN_TEXT = r"(?<![\w/%])(?:(?:[cm]?m|in|ft)(?: ?/ ?s(?:ec)?(?:\^?2|\*\*2|/s(?:ec)?)?| ?s\^?-2)?|%?g|gal|mg)"
 _MENTION = re.compile(_IN_TEXT + r"(?![\w/^*'-])")
 _DECLARED = re.compile(r"\bunits?\b(?: of| are| is| in)?[\s:=,;(\[\"]*$")
@@ -52,15 +56,6 @@ class Label:
     order: int | None = None
     """The quantity that its words name."""
 
-    @property
-    def unreadable(self) -> bool:
-        """Whether it seems to state a unit or a scale that is not understood."""
-        name = folded(self.name)
-        parts = [*(match[1] or match[2] or "" for match in _BRACKETS.finditer(name))]
-        scaled = any(_SCALED.search(part) and "=" not in part for part in parts)
-        logarithm = re.match(r"(log|ln)(10)?(?![a-z])", name)
-        return bool(scaled or logarithm or (self.unit is None and _UNIT_LIKE.search(name)))
-
 
 def label(text: str) -> Label:
     text = unicodedata.normalize("NFC", text.strip())
@@ -74,11 +69,11 @@ def label(text: str) -> Label:
             return Label(text, name or text, unit, order)
     for start in (0, *(match.end() for match in re.finditer(r"[\s_,/(\[]+", text))):
         tail = text[start:]
-        unit = find_unit(re.sub(r"_(per_)?", "/", tail.lower()))
+        unit = find_unit(tail) or find_unit(re.sub(r"[_ ](per[_ ])?", "/", tail.lower()))
         # "Pier M" and "Pier G" are names; "Sd m", "Sa G" and "Pier 1 m/s2" end in units.
         if unit and (order is not None or tail == "g" or (unit.order > 0 and len(tail) > 2)):
             name = re.sub(r"(?i) in$", "", text[:start].rstrip(" _,/(["))
-            if not re.search(r"=\s*[\d.,]+$", name):
+            if not _FIGURE.search(name):
                 return Label(text, name or text, unit, order)
     return Label(text, text, None, order)
 
@@ -136,7 +131,11 @@ def check_quantity(order: int | None, unit: Unit, line: int) -> None:
 
 
 def check_readable(column: Label, given: str | None, line: int) -> None:
-    if column.unreadable and (given is None or not _UNIT_LIKE.search(folded(column.name))):
+    """Refuse a header that seems to state a scale, or a unit that is not understood."""
+    name = folded(column.name)
+    if column.unit and any(find_unit(part[0]) not in (None, column.unit) for part in _BRACKETS.finditer(name)):
+        raise at(line, f"{quoted(column.text)} has two units. Keep one.")
+    if _SCALED.search(name) or (column.unit is None and given is None and _UNIT_LIKE.search(name)):
         raise at(
             line,
             f"the unit or scale in {quoted(column.text)} is not understood. "

@@ -16,7 +16,7 @@ NUMBER = r"[+-]?(?:[0-9]++(?:[.,][0-9]++|\.)?|[.,][0-9]++)(?:[eEdD][+-]?[0-9]++)
 _NUMBER = re.compile(NUMBER)
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _MISSING = re.compile(r"[+-]?(nan|inf(inity)?|n/?a|null|none)|#[a-z/0]+[!?]|#n/a|#{3,}|\*{3,}", re.I)
-_STARTS = re.compile(r"[-+(<>~'–]?[.,]?\d")
+_STARTS = re.compile(r"[-+(<>~'–]?(?:[OolI]?[.,])?\d")  # The letters are mistyped digits.
 _LARGEST = 1e100  # Anything larger could overflow once it is converted or squared.
 
 

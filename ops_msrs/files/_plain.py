@@ -40,7 +40,8 @@ def read(rows: Sequence[Row], above: Sequence[Line], layout: str | None) -> list
     if layout is None:
         layout = _evident_layout(data, labels, stated)
     if layout == "wrapped":
-        return [_wrapped(data, stated)]
+        channel = _wrapped(data, stated)
+        return [_labelled(channel, labels[0], title[-1].line) if len(labels) == 1 else channel]
     return _columns(data, labels, stated, title[-1].line if labels else data[0].line, guess=layout is None)
 
 
@@ -63,12 +64,7 @@ def _body(rows: Sequence[Row]) -> tuple[Sequence[Row], list[Row]]:
             "no rows of numbers were found. Give a PEER, CSMIP V2, SMC, ESM or K-NET file, or plain columns."
         )
     last = next(index for index in range(len(rows) - 1, -1, -1) if _is_data(rows[index]))
-    data = [row for row in rows[first : last + 1] if not row.comment]
-    for row in (*rows[max(first - 1, 0) : first], *rows[last + 1 : last + 2]):
-        alike = len(row.cells) == len(data[0].cells) == 2 and not row.comment
-        if alike and is_number(row.cells[1]) and re.match(r"[^\W\d]?[.,]?\d", row.cells[0]):
-            number(row.cells[0], row.line)
-    return rows[:first], data
+    return rows[:first], [row for row in rows[first : last + 1] if not row.comment]
 
 
 def _without_count(data: list[Row], stated: Preamble) -> list[Row]:
@@ -105,6 +101,8 @@ def _labels(title: Sequence[Row], first: Row) -> list[Label]:
     if len(cells) > 1 and _SPECTRUM.match(folded(cells[0])):
         raise at(title[-1].line, f"{quoted(cells[0])} heads a spectrum, not a record. Use read_spectrum.")
     labels = [label(cell) for cell in cells]
+    if len(labels) == 1 and (labels[0].order is None or re.search(r"[=:]|peak|max", folded(cells[0]))):
+        return labels if labels[0].unit and labels[0].name == labels[0].text else []  # Otherwise a title.
     telling = any(each.unit or _TIME.match(folded(each.text)) for each in labels)
     is_prose = title[-1].loose and "\t" not in title[-1].text and len(cells) > 3
     return labels if telling or not is_prose else []
@@ -113,7 +111,7 @@ def _labels(title: Sequence[Row], first: Row) -> list[Label]:
 def _evident_layout(data: Sequence[Row], labels: Sequence[Label], stated: Preamble) -> str | None:
     width = len(data[0].cells)
     total = sum(len(row.cells) for row in data)
-    if width == 1 or (stated.count == len(data) and total > len(data)):
+    if len(data) > 1 and (width == 1 or stated.count == len(data) < total):
         return "columns"
     if stated.count == total or len(data) == 1:
         return "wrapped"
@@ -152,7 +150,9 @@ def _check_width(data: Sequence[Row], *, last_may_be_short: bool = False) -> Non
 
 
 def _channel(name: str, values: Array, stated: Preamble) -> Channel:
-    return Channel(name, values, stated.dt, stated.unit, stated.order, stated.dt_line, stated.unit_line)
+    channel = Channel(name, values, stated.dt, stated.unit, stated.order, stated.dt_line, stated.unit_line)
+    channel.notes += stated.notes
+    return channel
 
 
 def _columns(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ops_msrs._units import Unit, find_unit
 from ops_msrs.files._channel import same_step
@@ -16,9 +16,10 @@ _BEFORE = re.compile(rf"^(\d+)[\s,;]+({NUMBER})[\s,;]+npts[\s,;]+dt\b")
 _COUNT = re.compile(r"\b(?:npts|number of (?:points|samples))[\s:=,;]+(\d+)")
 _STEP = re.compile(
     r"\b(?:dt|delta[ _]?t|time[ _]?step|sampling interval|equal spacing of)"
-    rf" ?(?:[(\[](\w+)[)\]])?(?:[\s:=;]|,(?!\d+ ?s))*({NUMBER}) ?(ms)?"
+    rf" ?(?:[(\[](\w+)[)\]])?(?:[\s:=;]|,(?!\d+ ?s))*({NUMBER}) ?(ms|milli)?(?:/ ?([1-9][0-9]*))?"
 )
 _RATE = re.compile(rf"\bsampl\w+ (?:rate|freq\w*)(?: ?[(\[]hz[)\]])?[\s:=,;]+({NUMBER})(?! ?(?:k|m?s\b|sec))")
+_FACTOR = re.compile(rf"\b(?:scal\w+ factor|multiplier|multiply by)[\s:=,;]+({NUMBER})")
 _PEER_KIND = re.compile(r"(\w+) time (?:series|history)(?: in units of (\S+))?")
 
 
@@ -31,6 +32,7 @@ class Preamble:
     count_line: int = 1
     dt_line: int = 1
     unit_line: int = 1
+    notes: list[str] = field(default_factory=list)
 
     def state_step(self, dt: float, line: int) -> None:
         if self.dt is not None and not same_step(self.dt, dt):
@@ -54,6 +56,8 @@ def read_preamble(lines: Sequence[Line]) -> Preamble:
         text = folded(raw)
         _read_sampling(stated, text, line)
         _read_kind(stated, text, line)
+        if (factor := _FACTOR.search(text)) and number(factor[1], line) != 1:
+            stated.notes.append(f"line {line} mentions a factor of {factor[1]}, which was not applied.")
     return stated
 
 
@@ -65,7 +69,8 @@ def _read_sampling(stated: Preamble, text: str, line: int) -> None:
         stated.state_step(number(before[2], line), line)
     elif step := _STEP.search(text):
         in_milliseconds = step[3] or step[1] in ("ms", "msec")
-        stated.state_step(number(step[2], line) / (1000 if in_milliseconds else 1), line)
+        divisor = number(step[4] or "1", line) * (1000 if in_milliseconds else 1)
+        stated.state_step(number(step[2], line) / divisor, line)
     elif (rate := _RATE.search(text)) and number(rate[1], line) >= 1:
         stated.state_step(1 / number(rate[1], line), line)
 

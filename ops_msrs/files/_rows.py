@@ -105,7 +105,7 @@ def header_cells(header: Row, first: Row) -> list[str] | None:
 
 def _splittings(text: str) -> Iterator[list[str]]:
     """Ways to read a header that is set out with white space, the most literal first."""
-    for separator in (r"\t", r"\s{2,}|\t", ";", ","):
+    for separator in (r"\t", r"\s{2,}|\t", ";", ",", r"(?<=[)\]])\s"):
         yield [name.strip(' "') for name in re.split(separator, text) if name.strip()]
     words = [word.strip('"') for word in re.findall(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\S+', text)]
     for bare_units in (False, True):
@@ -127,4 +127,7 @@ def join_units(names: Sequence[str] | None, units: Sequence[str]) -> list[str] |
     if names is None or len(names) < len(units) or not known or not all(known):
         return None
     bare += [""] * (len(names) - len(bare))
-    return [name if unit in ("", "-") else f"{name} ({unit})" for name, unit in zip(names, bare, strict=True)]
+    return [
+        name if unit in ("", "-") or name.endswith((f"({unit})", f"[{unit}]")) else f"{name} ({unit})"
+        for name, unit in zip(names, bare, strict=True)
+    ]

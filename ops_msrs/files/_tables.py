@@ -23,6 +23,7 @@ _COUNTERS = re.compile(r"|#|i|n|no\.?|nr\.?|id|index|row|point|unnamed: 0")
 @dataclass(frozen=True)
 class Table:
     title: Sequence[Line]
+    """The text above it and, for the last table, that below it."""
     header: Sequence[str]
     """Empty if there is none."""
     line: int
@@ -71,11 +72,17 @@ def find_tables(rows: Sequence[Row]) -> list[Table]:
     tables = []
     for head, stop in zip(heads, stops, strict=True):
         data, below = _data(rows[head.first : stop], head)
-        tables.append(Table(title, head.cells, rows[head.start].line, data, head.axis_column, head.axis))
-        title = [*tables[0].title, *(Line(row.line, row.text) for row in below)]
-    if all(len(table.rows) < 2 for table in tables):
-        raise at(tables[0].line, "a spectrum needs at least two rows, one for each period.")
-    return [table for table in tables if len(table.rows) > 1]
+        text = [Line(row.line, row.text) for row in below]
+        about = [*title, *text] if stop == len(rows) else title
+        tables.append(Table(about, head.cells, rows[head.start].line, data, head.axis_column, head.axis))
+        title = [*tables[0].title, *text]
+    # A single row under other headings, above the rest, is a table of parameters.
+    while len(tables) > 1 and len(tables[0].rows) < 2 and tables[0].header != tables[1].header:
+        tables.pop(0)
+    for table in tables:
+        if len(table.rows) < 2:
+            raise at(table.line, "a spectrum needs at least two rows under its header. Add or join them.")
+    return tables
 
 
 def _without_peer_metadata(rows: Sequence[Row]) -> Sequence[Row]:
@@ -98,14 +105,14 @@ def _heads(rows: Sequence[Row]) -> list[_Head]:
     text += [index for index, row in enumerate(rows[:1]) if index not in text and len(rows) > 1]
     heads: list[_Head] = []
     for index in sorted(text)[:_MOST_TEXT_ROWS]:
-        if (not heads or index >= heads[-1].first) and (head := _head_at(rows, index)):
+        if (not heads or index > heads[-1].first) and (head := _head_at(rows, index)):
             heads.append(head)
     return heads
 
 
 def _head_at(rows: Sequence[Row], start: int) -> _Head | None:
     following = range(start + 1, min(start + 12, len(rows)))
-    first = next((n for n in following if not rows[n].comment and any(map(is_number, rows[n].cells))), None)
+    first = next((n for n in following if not rows[n].comment and any(map(_is_value, rows[n].cells))), None)
     cells = None if first is None else header_cells(rows[start], rows[first])
     if first is None or cells is None or sum(map(bool, cells)) < 2:
         return None
@@ -114,13 +121,19 @@ def _head_at(rows: Sequence[Row], start: int) -> _Head | None:
             cells = joined
         elif not (row.comment and not rows[start].comment) and not re.fullmatch(r"[-=_|:+,;\s]+", row.text):
             return None
-    axes = [(n, axis) for n, cell in enumerate(cells) if _is_value(rows[first].cell(n)) and (axis := axis_named(cell))]
+    named = [(n, axis) for n, cell in enumerate(cells) if (axis := axis_named(cell))]
+    axes = [(n, axis) for n, axis in named if _starts_values(rows[first : first + 2], n)]
     if not axes:
         return None
     column, axis = min(axes, key=lambda pair: not pair[1].certain)
     if not axis.certain and sum(map(bool, cells[:column])) > 1:
         return None
     return _Head(start, first, cells, column, axis)
+
+
+def _starts_values(rows: Sequence[Row], column: int) -> bool:
+    """The second row counts too, so that a damaged first value is reported and does not hide the header."""
+    return not axis_named(rows[0].cell(column)) and any(_is_value(row.cell(column)) for row in rows)
 
 
 def _unnamed_head(rows: Sequence[Row]) -> _Head:
@@ -132,6 +145,12 @@ def _unnamed_head(rows: Sequence[Row]) -> _Head:
             continue
         cells = header_cells(rows[first - 1], row) if first else None
         if cells and len(cells) == len(row.cells) > 1:
+            if any(is_number(cell) and not cell.isdecimal() for cell in cells) and not rows[first - 1].comment:
+                raise at(
+                    rows[first - 1].line,
+                    f"{quoted(rows[first - 1].text)} is neither a header nor a row of numbers. Correct it, "
+                    "or put a header such as 'T (s), Sa (g)' above the first row.",
+                )
             return _Head(first - 1, first, cells, filled[0], None)
         return _Head(first, first, [], filled[0], None)
     raise InputError("no table was found. Give a column of periods and one of Sa, under 'T (s), Sa (g)'.")

@@ -118,7 +118,10 @@ def _open(
         return _Opened("The record", channels[0].name if is_named else "record", channels, dt, unit)
     file = as_path(path)
     with naming(str(file)):
-        return _Opened(str(file), file.name, _channels(read_bytes(file), layout, sheet, encoding), dt, unit)
+        channels = _channels(read_bytes(file), layout, sheet, encoding)
+    if channels[0].dt is None and dt in channels[0].values[:1]:
+        channels[0].notes.append("the first value equals the time step. If it is the step, delete it.")
+    return _Opened(str(file), file.name, channels, dt, unit)
 
 
 def _channels(data: bytes, layout: str | None, sheet: str | None, encoding: str | None) -> list[Channel]:

@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes, under a name that says nothing about the format."""
+
+    def write(content):
+        path = tmp_path / "séisme n° 1.dat"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def real():
+    folder = os.environ.get("OPS_MSRS_RECORDS")
+    if not folder:
+        pytest.skip("OPS_MSRS_RECORDS does not name a folder of real records, which are not distributed.")
+    return Path(folder)
