@@ -31,7 +31,7 @@ QUANTITIES = ("displacement", "velocity", "acceleration")
 """The name of each ``Unit.order``."""
 
 _NAMED = {"g": G, "g's": G, "%g": G / 100, "mg": G / 1000, "gal": 0.01, "gals": 0.01}
-_PER_TIME = {"": 0, "/s": 1, "s-1": 1, "/s2": 2, "/s/s": 2, "/ss": 2, "s-2": 2, "ps2": 2}
+_PER_TIME = {"": 0, "/s": 1, "s-1": 1, "/s2": 2, "/s/s": 2, "/ss": 2, "s-2": 2, "s2": 2, "ps2": 2}
 
 
 def find_unit(text: str) -> Unit | None:

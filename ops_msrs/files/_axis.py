@@ -19,7 +19,7 @@ _NAMES = {
 _UNITS = {
     r"s|secs?|seconds?|seg|sek|с": ("period", 1.0),
     r"ms|msec": ("period", 0.001),
-    r"hz|cps|1/s": ("frequency", 1.0),
+    r"hz|hertz|cps|1/s": ("frequency", 1.0),
     r"rad/s(?:ec)?|rad s": ("omega", 1.0),
 }
 KINDS = tuple(_NAMES)

@@ -71,7 +71,7 @@ def label(text: str) -> Label:
         tail = text[start:]
         unit = find_unit(tail) or find_unit(re.sub(r"[_ ](per[_ ])?", "/", tail.lower()))
         # "Pier M" and "Pier G" are names; "Sd m", "Sa G" and "Pier 1 m/s2" end in units.
-        if unit and (order is not None or tail == "g" or (unit.order > 0 and len(tail) > 2)):
+        if unit and (order is not None or tail in ("g", "cm", "mm") or (unit.order > 0 and len(tail) > 2)):
             name = re.sub(r"(?i) in$", "", text[:start].rstrip(" _,/(["))
             if not _FIGURE.search(name):
                 return Label(text, name or text, unit, order)

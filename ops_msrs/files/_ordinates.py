@@ -73,7 +73,7 @@ def _stated_axis(table: Table, given: str | None) -> Axis | None:
 def _assume_periods(table: Table, periods: Array, sa: Array, notes: list[str]) -> None:
     words = " ".join(folded(text) for text in (*(line.text for line in table.title), *table.header))
     longest, largest = periods.max(initial=0), displacement(sa, periods).max(initial=0)
-    if longest <= _LIKELY_PERIOD and not re.search(r"freq|hz|rad/s", words):
+    if longest <= _LIKELY_PERIOD and not re.search(r"freq|hz|hertz|rad/s", words):
         if (periods == 0).any():  # Sa is zero at zero frequency, so this is a period.
             return
         if largest <= _LIKELY_SD:

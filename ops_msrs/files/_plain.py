@@ -35,10 +35,10 @@ def read(rows: Sequence[Row], above: Sequence[Line], layout: str | None) -> list
     title, data = _body(rows)
     stated = read_preamble([*above, *(Line(row.line, row.text) for row in title)])
     data = _without_count(data, stated)
-    check_decimal_mark((row.line, cell) for row in data for cell in row.cells)
     labels = _labels(title, data[0])
     if layout is None:
         layout = _evident_layout(data, labels, stated)
+    check_decimal_mark((row.line, cell) for row in data for cell in row.cells)
     if layout == "wrapped":
         channel = _wrapped(data, stated)
         return [_labelled(channel, labels[0], title[-1].line) if len(labels) == 1 else channel]
@@ -50,6 +50,8 @@ def _is_data(row: Row) -> bool:
     cells = [cell for cell in row.cells[:20] if cell]
     if row.comment or not cells:
         return False
+    if is_number(cells[0]) and not cells[0].rstrip(".").isdecimal():
+        return True
     like = sum(map(is_meant_as_number, cells))
     if like < len(cells) and not any(map(is_number, cells)):
         return False
@@ -95,12 +97,14 @@ def _without_count(data: list[Row], stated: Preamble) -> list[Row]:
 def _labels(title: Sequence[Row], first: Row) -> list[Label]:
     """One label a column, if the last lines of the title are a header."""
     cells = header_cells(title[-1], first) if title and len(first.cells) <= MOST_COLUMNS else None
-    if not cells or len(cells) != len(first.cells) or any(map(is_number, cells[-1:])):
+    if not cells or len(cells) < len(first.cells) or is_number(cells[-1]):
         return []
     cells = join_units(header_cells(title[-2], first) if len(title) > 1 else None, cells) or cells
     if len(cells) > 1 and _SPECTRUM.match(folded(cells[0])):
         raise at(title[-1].line, f"{quoted(cells[0])} heads a spectrum, not a record. Use read_spectrum.")
-    labels = [label(cell) for cell in cells]
+    if len(cells) > len(first.cells) and not (len(first.cells) > 1 and _TIME.match(folded(cells[0]))):
+        return []
+    labels = [label(cell) for cell in cells[: len(first.cells)]]
     if len(labels) == 1 and (labels[0].order is None or re.search(r"[=:]|peak|max", folded(cells[0]))):
         return labels if labels[0].unit and labels[0].name == labels[0].text else []  # Otherwise a title.
     telling = any(each.unit or _TIME.match(folded(each.text)) for each in labels)
@@ -117,8 +121,9 @@ def _evident_layout(data: Sequence[Row], labels: Sequence[Label], stated: Preamb
         return "wrapped"
     if labels:
         return "columns"
-    if _layout.rises(numbers([(row.line, row.cell(0)) for row in data])) and (len(data) > 2 or width == 2):
+    if _layout.rises(numbers([(row.line, row.cell(0)) for row in data[:1000]])) and (len(data) > 2 or width == 2):
         return None
+    check_length(total)
     return "wrapped" if stated.count is not None or (width > 3 and len(data[-1].cells) < width) else None
 
 
@@ -127,6 +132,8 @@ def _wrapped(data: Sequence[Row], stated: Preamble) -> Channel:
     values = numbers([(row.line, cell) for row in data for cell in row.cells])
     if stated.count is None:
         _check_width(data, last_may_be_short=True)
+        if values.size >= 20 and _layout.is_even(values[::2]) and not _layout.rises(values):
+            raise at(data[0].line, "times and values seem to alternate. Put one pair on each line.")
         return _channel("1", values, stated)
     count = int(stated.count)
     padded = 0 < values.size - count < len(data[-1].cells) and not values[count:].any()
@@ -162,7 +169,8 @@ def _columns(
     width = len(data[0].cells)
     if width > MOST_COLUMNS or len(data) < 2:
         raise at(line, f"columns need at least two rows, and the limit is {MOST_COLUMNS:,} columns.")
-    filled = [index for index in range(width) if any(row.cells[index] for row in data)]
+    holds = is_meant_as_number if labels else bool  # A column of remarks needs a header.
+    filled = [index for index in range(width) if any(holds(row.cells[index]) for row in data)]
     series = {index: numbers([(row.line, row.cells[index]) for row in data]) for index in filled}
     clocks = _clocks(series, labels)
     if guess and not clocks and len(series) > 1:
@@ -184,7 +192,7 @@ def _columns(
 
 def _clocks(series: dict[int, Array], labels: Sequence[Label]) -> list[int]:
     """The columns that hold times or row numbers."""
-    if len(series) == 1:
+    if len(series) < 2:
         return []
     first = min(series)
     named = [index for index in series if labels and _TIME.match(folded(labels[index].text))]

@@ -43,7 +43,9 @@ def split_rows(lines: Sequence[Line], *, least: int) -> list[Row]:
     sample = [text[:2000] for _, text in lines[:: max(1, len(lines) // _SAMPLE)]]
     present = [each for each in _SEPARATORS if any(each in text for text in sample)]
     candidates = present if least > 1 else [*(each for each in present if each != ","), " ", ","]
-    separator = max(candidates or [" "], key=lambda each: sum(_digits(text, each, least) for text in sample))
+    scores = {each: sum(_digits(text, each, least) for text in sample) for each in candidates or [" "]}
+    # Where nothing splits into numbers, any separator but the space gives the clearer error.
+    separator = max(scores, key=lambda each: scores[each] or -(each == " "))
     rows = [row for line in lines if (row := _row(line, separator)).cells]
     if separator == ",":
         _check_commas(rows)

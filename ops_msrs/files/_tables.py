@@ -16,7 +16,7 @@ from ops_msrs.files._numbers import check_decimal_mark, is_meant_as_number, is_n
 from ops_msrs.files._rows import Row, header_cells, join_units
 from ops_msrs.files._source import MOST_COLUMNS, MOST_PERIODS, Line, at, quoted
 
-_MOST_TEXT_ROWS = 2000
+_MOST_TEXT_ROWS, _MOST_TEXT_CELLS = 2000, 20_000
 _COUNTERS = re.compile(r"|#|i|n|no\.?|nr\.?|id|index|row|point|unnamed: 0")
 
 
@@ -62,9 +62,16 @@ class _Head:
     axis: Axis | None
 
 
+def check_size(rows: int, columns: int) -> None:
+    if rows > MOST_PERIODS or columns > MOST_COLUMNS:
+        raise InputError(
+            f"the table is too large: the limit is {MOST_PERIODS:,} rows and {MOST_COLUMNS:,} columns. "
+            "Save only the part that you need."
+        )
+
+
 def find_tables(rows: Sequence[Row]) -> list[Table]:
-    if len(rows) > MOST_PERIODS or any(len(row.cells) > MOST_COLUMNS for row in rows):
-        raise InputError(f"the table is too large: the limit is {MOST_PERIODS:,} rows and {MOST_COLUMNS:,} columns.")
+    check_size(len(rows), max((len(row.cells) for row in rows), default=0))
     rows = _without_peer_metadata(rows)
     heads = _heads(rows) or [_unnamed_head(rows)]
     stops = [*(head.start for head in heads[1:]), len(rows)]
@@ -103,6 +110,8 @@ def _heads(rows: Sequence[Row]) -> list[_Head]:
     """Every header that names a period or a frequency and has numbers under it."""
     text = [index for index, row in enumerate(rows[:-1]) if not all(map(_is_value, filter(None, row.cells[:2])))]
     text += [index for index, row in enumerate(rows[:1]) if index not in text and len(rows) > 1]
+    if sum(len(rows[index].cells) for index in text[:_MOST_TEXT_ROWS]) > _MOST_TEXT_CELLS:
+        raise InputError(f"over {_MOST_TEXT_CELLS:,} cells are text. Save only the table that you need.")
     heads: list[_Head] = []
     for index in sorted(text)[:_MOST_TEXT_ROWS]:
         if (not heads or index > heads[-1].first) and (head := _head_at(rows, index)):
@@ -194,6 +203,8 @@ def find_columns(table: Table) -> list[Column]:
             continue
         if _is_counter(header, cells, index < table.axis_column) or _repeats_axis(table, index, header):
             continue
+        if re.fullmatch(r"(damping( ratio)?|xi|zeta|ξ|ζ)\W*", folded(header)):
+            raise at(table.line, f"{quoted(header)} is no spectrum. Delete the column and pass damping=.")
         if table.header and not header:
             raise at(table.line, f"column {index + 1} has numbers but no header. Name it or delete it.")
         columns.append(Column(table, index, label(header or str(len(columns) + 1))))

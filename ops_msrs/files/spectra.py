@@ -16,7 +16,7 @@ from ops_msrs.files._labels import choose
 from ops_msrs.files._ordinates import damping_of, ordinates
 from ops_msrs.files._rows import split_rows
 from ops_msrs.files._source import as_path, decode, naming, read_bytes, split_lines
-from ops_msrs.files._tables import Column, find_columns, find_tables
+from ops_msrs.files._tables import Column, check_size, find_columns, find_tables
 from ops_msrs.ground.tabulated import Tabulated
 
 __all__ = ["read_spectra", "read_spectrum"]
@@ -148,7 +148,9 @@ def _open(path: object, sheet: str | None, encoding: str | None) -> _File:
             raise InputError("this is not a workbook, so leave sheet= out.")
         else:
             text, assumed = decode(data, encoding)
-            rows = split_rows(split_lines(text), least=2)
+            lines = split_lines(text)
+            check_size(len(lines), 0)
+            rows = split_rows(lines, least=2)
     with naming(where):
         columns = [column for table in find_tables(rows) for column in find_columns(table)]
     counts = Counter(each.label.name for each in columns)

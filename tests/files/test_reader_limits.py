@@ -30,6 +30,7 @@ def edited_workbook(old, new):
         (read_record, lambda: "0 " * 5_000_002, "5,000,000 values"),
         (read_record, lambda: "0 " * 1_000_001, "1,000,001 points are too many"),
         (read_record, lambda: "1" * 1_000_000 + "x", "not a number"),
+        (read_spectrum, lambda: ("T," * 1999 + "\n" + "1," * 1999 + "\n") * 20, "cells are text"),
         (read_spectrum, lambda: "1,1\n" * 100_001, "100,000 rows"),
         (read_spectrum, lambda: ("1," * 2001 + "\n") * 2, "2,000 columns"),
         (read_spectrum, lambda: edited_workbook(b"<sheetData>", b" " * 30_000_001), "too large"),
