@@ -60,6 +60,14 @@ def check_peak(channel: Channel, stated: float, line: int) -> None:
         )
 
 
+def check_against_step(channel: Channel, dt: float) -> None:
+    """Catch times, or the step itself, among bare values."""
+    if channel.values.size >= 10 and np.allclose(np.diff(channel.values), dt, rtol=0.3, atol=0):
+        raise InputError("the values rise by dt at every step, so they are times. Add the column of motion.")
+    if dt in channel.values[:1]:
+        channel.notes.append("the first value equals the time step. If it is the step, delete it.")
+
+
 def same_step(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=1e-3)
 

@@ -27,6 +27,7 @@ from ops_msrs.files._source import MOST_COLUMNS, Line, at, quoted
 _TIME = re.compile(r"(t|time|temps|tiempo|tempo|zeit)(?![a-z0-9])|.*[(\[](m?s|m?sec\w*)[)\]]$")
 _MILLISECONDS = re.compile(r"(?<![a-z])(ms|msec|millis\w*)(?![a-z])")
 _SPECTRUM = re.compile(r"(period|freq)\w*(?: ?[(\[]\w+[)\]])?$")
+_QUALIFIED = re.compile(r"[^\W\d]++\.? [-+]?\d*+[.,]\d+")  # As in "about 0.01".
 _MOST_TITLE_LINES = 1000
 
 
@@ -51,6 +52,8 @@ def _is_data(row: Row) -> bool:
     if row.comment or not cells:
         return False
     if is_number(cells[0]) and not cells[0].rstrip(".").isdecimal():
+        return True
+    if any(map(is_number, cells)) and all(is_number(cell) or _QUALIFIED.fullmatch(cell) for cell in cells):
         return True
     like = sum(map(is_meant_as_number, cells))
     if like < len(cells) and not any(map(is_number, cells)):

@@ -13,7 +13,7 @@ from ops_msrs import _checks as check
 from ops_msrs._errors import InputError, warn
 from ops_msrs._units import parse_unit
 from ops_msrs.files import _arrays, _csmip, _excel, _keyed, _plain, _smc
-from ops_msrs.files._channel import Channel, checked_step, to_record
+from ops_msrs.files._channel import Channel, check_against_step, checked_step, to_record
 from ops_msrs.files._labels import choose
 from ops_msrs.files._preamble import end_of_peer_header
 from ops_msrs.files._rows import split_rows
@@ -119,8 +119,8 @@ def _open(
     file = as_path(path)
     with naming(str(file)):
         channels = _channels(read_bytes(file), layout, sheet, encoding)
-    if channels[0].dt is None and dt in channels[0].values[:1]:
-        channels[0].notes.append("the first value equals the time step. If it is the step, delete it.")
+        if dt is not None and channels[0].dt is None:
+            check_against_step(channels[0], dt)
     return _Opened(str(file), file.name, channels, dt, unit)
 
 
