@@ -28,9 +28,7 @@ def plain(label: object) -> str:
     return text.replace("$", r"\$")
 
 
-def curves(
-    ax: Axes | None, x: Array, lines: Mapping[str, Array], xlabel: str, ylabel: str, log: str = ""
-) -> Axes:
+def curves(ax: Axes | None, x: Array, lines: Mapping[str, Array], xlabel: str, ylabel: str, log: str = "") -> Axes:
     """Labelled lines. ``log`` holds the letters of the logarithmic axes."""
     ax = axes(ax)
     for label, y in lines.items():

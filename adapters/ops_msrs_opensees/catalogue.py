@@ -41,9 +41,7 @@ def scatter(mesh: Mesh, offset: int = 0, total: int | None = None) -> sparse.csr
 def end_forces(ops: Any, block: Block) -> Array:
     """NaN for an element that does not report one force for each DOF."""
     size = block.dofs.shape[1]
-    return np.array(
-        [force if len(force := ops.eleForce(tag)) == size else [np.nan] * size for tag in block.tags]
-    )
+    return np.array([force if len(force := ops.eleForce(tag)) == size else [np.nan] * size for tag in block.tags])
 
 
 def _asked(requests: Sequence[Request], cls: type[Sections | Shells]) -> set[int] | None:
@@ -91,19 +89,17 @@ def catalogue(
     values = np.concatenate([displacement, *(each.ravel() for each in (*forces, *stresses))])
     starts = mesh.size + np.cumsum([0, *(each.size for each in (*forces, *stresses))])
     every = [
-        members.Members(
-            mesh, block, tangent, start + np.arange(block.dofs.size).reshape(block.dofs.shape), values
-        )
+        members.Members(mesh, block, tangent, start + np.arange(block.dofs.size).reshape(block.dofs.shape), values)
         for block, tangent, start in zip(mesh.blocks, tangents, starts, strict=False)
     ]
     reported = every if needs_elements(requests) else []
     bearings = [each for each in reported if _is_bearing(ops, each.block)]
-    groups = [
-        rows for each in reported if each not in bearings for rows in _rows(ops, each, printout, section_tags)
-    ]
+    groups = [rows for each in reported if each not in bearings for rows in _rows(ops, each, printout, section_tags)]
 
     words = [(each.block, word) for each in bearings for word in ("localDisplacement", "basicDeformation")]
-    words += [(block, word) for block in shells for word in ("stresses", "force")]
+    words += [
+        (block, word) for block in shells for word in ("force", "stresses")
+    ]  # asking for the force updates a shell
     slopes = iter(differentiate(ops, mesh, words, displacement, changes))
     for each, rotation, deformation in zip(bearings, slopes, slopes, strict=False):
         found = members.is_rotation(rotation)
@@ -111,7 +107,7 @@ def catalogue(
     blocks = [sparse.eye_array(mesh.size), *(stacked(mesh, each.block, each.tangent) for each in every)]
     sources = [("force", tag, block.dofs.shape[1]) for block in mesh.blocks for tag in block.tags]
     kinked: list[int] = []
-    for block, start, slope, stiffness in zip(shells, starts[len(every) :], slopes, slopes, strict=False):
+    for block, start, stiffness, slope in zip(shells, starts[len(every) :], slopes, slopes, strict=False):
         whole = next(each for each in every if block.tags[0] in each.block.tags)
         tangent, points = whole.tangent[np.isin(whole.block.tags, block.tags)], slope.shape[1] // 8
         readings = start + np.arange(slope.shape[0] * slope.shape[1]).reshape(slope.shape[:2])
@@ -119,18 +115,12 @@ def catalogue(
         groups.append(replace(whole, block=block).rows("shell", RESULTANTS, mean, readings))
         blocks.append(stacked(mesh, block, slope))
         sources += [("stresses", tag, slope.shape[1]) for tag in block.tags]
-        misfit = np.linalg.norm(stiffness - tangent, axis=(1, 2)) > 0.01 * np.linalg.norm(
-            tangent, axis=(1, 2)
-        )
+        misfit = np.linalg.norm(stiffness - tangent, axis=(1, 2)) > 0.01 * np.linalg.norm(tangent, axis=(1, 2))
         kinked += np.array(block.tags)[misfit].tolist()
     for kind, tags in (("section", section_tags), ("shell", shell_tags)):
-        missing = (tags or set()) - {
-            tag for rows in groups if rows.kind == kind for tag in rows.tags.tolist()
-        }
+        missing = (tags or set()) - {tag for rows in groups if rows.kind == kind for tag in rows.tags.tolist()}
         if missing:
-            raise InputError(
-                f"Element {listed(sorted(missing))} is not in the model, or has no {kind} forces."
-            )
+            raise InputError(f"Element {listed(sorted(missing))} is not in the model, or has no {kind} forces.")
     doubts = [
         f"The resultants of shell {listed(kinked)} come from a stiffness that differs from their tangent by over 1 %, "
         "as a cracked or yielded section loads and unloads differently."

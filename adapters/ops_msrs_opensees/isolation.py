@@ -42,23 +42,13 @@ def isolated(task: Callable[[], T], source: Source | None, log: Callable[[str], 
     with tempfile.TemporaryDirectory(prefix="ops-msrs-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         status = _forked(task, folder) if source is None else _spawned(task, source, folder)
-        output = (
-            (folder / "log").read_text(encoding="utf-8", errors="replace")
-            if (folder / "log").exists()
-            else ""
-        )
+        output = (folder / "log").read_text(encoding="utf-8", errors="replace") if (folder / "log").exists() else ""
         if log is not None:
             log(output)
-        said = "\n".join(line for line in output.splitlines() if line.strip() and "Terminating" not in line)[
-            -1200:
-        ]
+        said = "\n".join(line for line in output.splitlines() if line.strip() and "Terminating" not in line)[-1200:]
         said = f" OpenSees said:\n{said}" if said else ""
         if not (folder / "result").exists():
-            how = (
-                f"crashed ({signal.strsignal(-status)})"
-                if status < 0
-                else f"ended its process (status {status})"
-            )
+            how = f"crashed ({signal.strsignal(-status)})" if status < 0 else f"ended its process (status {status})"
             raise OpenSeesError(f"OpenSees {how}.{said}")
         with (folder / "result").open("rb") as file:
             succeeded, value = pickle.load(file)

@@ -98,9 +98,7 @@ def global_forces(members: Members) -> Rows:
     block = members.block
     nodes = np.repeat(np.arange(1, len(block.counts) + 1), block.counts)
     components = members.mesh.dof_component[block.dofs[0]]
-    names = [
-        f"global_{REACTIONS[component]}_{node}" for component, node in zip(components, nodes, strict=True)
-    ]
+    names = [f"global_{REACTIONS[component]}_{node}" for component, node in zip(components, nodes, strict=True)]
     return members.rows(
         "element", names, np.broadcast_to(np.eye(len(names)), members.tangent.shape), members.force_readings
     )
@@ -109,11 +107,13 @@ def global_forces(members: Members) -> Rows:
 def axial(members: Members) -> list[Rows]:
     """Trusses and cables. ``N_j`` is positive in tension."""
     kind, count, second = members.block.kind, members.mesh.dimensions, members.block.counts[0]
-    chord = members.chord(displaced=kind.startswith("Corot"))[:, :count]
+    turns = kind.startswith("Corot")
+    chord = members.chord(displaced=turns)[:, :count]
     along = chord / np.linalg.norm(chord, axis=1, keepdims=True)
     weights = np.zeros((len(chord), 2, members.block.dofs.shape[1]))
     weights[:, 0, :count] = weights[:, 1, second : second + count] = along
     stretch = weights[:, 1:] - weights[:, :1]
+    lengthening = np.linalg.norm(chord, axis=1) - np.linalg.norm(members.chord(displaced=False), axis=1)
     if "Catenary" in kind:  # the tension follows the cable, not its chord
         for end, start in enumerate((0, second)):
             force = members.values[members.force_readings[:, start : start + count]]
@@ -122,7 +122,7 @@ def axial(members: Members) -> list[Rows]:
             weights[:, end, start : start + count] = np.where(size > 0, tangent, along)
     return [
         members.rows("element", ["N_i", "N_j"], weights, members.force_readings),
-        members.rows("deformation", ["ux"], stretch, members.block.dofs),
+        members.rows("deformation", ["ux"], stretch, members.block.dofs, lengthening if turns else None),
     ]
 
 

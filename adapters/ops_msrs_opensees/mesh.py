@@ -61,9 +61,7 @@ class Mesh:
 
     def address(self, dofs: Array) -> list[tuple[int, int]]:
         """(node tag, DOF number) as Python's own integers, which OpenSees insists on."""
-        return list(
-            zip(self.nodes[self.dof_node[dofs]].tolist(), self.dof_number[dofs].tolist(), strict=True)
-        )
+        return list(zip(self.nodes[self.dof_node[dofs]].tolist(), self.dof_number[dofs].tolist(), strict=True))
 
     def dofs_of(self, tag: int, numbers: Array) -> Array:
         """The DOFs of a node, counted from 0."""
@@ -94,17 +92,13 @@ class Mesh:
 def read_mesh(ops: Any) -> Mesh:
     tags = sorted(ops.getNodeTags())
     if not tags:
-        raise ModelError(
-            "There is no OpenSees model: it has no nodes. Build it first, and read it before wipe()."
-        )
+        raise ModelError("There is no OpenSees model: it has no nodes. Build it first, and read it before wipe().")
     points = [ops.nodeCoord(tag) for tag in tags]
     counts = np.array([len(ops.nodeDisp(tag)) for tag in tags])
     dimensions = len(points[0])
     for tag, point, count in zip(tags, points, counts, strict=True):
         if len(point) != dimensions or count > len(_LAYOUTS[dimensions]) or (dimensions, count) == (3, 4):
-            raise ModelError(
-                f"Node {tag} has {len(point)} coordinates and {count} DOFs, which is not supported."
-            )
+            raise ModelError(f"Node {tag} has {len(point)} coordinates and {count} DOFs, which is not supported.")
     coordinates = np.pad(np.array(points), ((0, 0), (0, 3 - dimensions)))
     first_dof, row, count_of = (
         np.append(0, np.cumsum(counts)),

@@ -52,7 +52,7 @@ def read_printout(ops: Any) -> Printout:
     if equations and int(equations[1]):
         raise ModelError(
             "The model uses equationConstraint, whose coefficients OpenSees does not reveal. "
-            "Use equalDOF, rigidLink or a stiff element instead."
+            "Use equalDOF, rigidLink or a stiff element instead, in a new process: wipe() does not remove it."
         )
     block = text.rpartition("\nMP_Constraints: numConstraints:")[2].partition("EQ_Constraints")[0]
     ties = []
@@ -61,9 +61,7 @@ def read_printout(ops: Any) -> Printout:
         matrix = np.array(match[5].split(), dtype=float).reshape(dofs.size, retained.size)
         ties.append(Tie(int(match[1]), int(match[2]), dofs, retained, matrix))
     if len(ties) != int(block.split(maxsplit=1)[0]):
-        raise ModelError(
-            "The model has a kind of multi-point constraint that cannot be read, such as a joint's."
-        )
+        raise ModelError("The model has a kind of multi-point constraint that cannot be read, such as a joint's.")
     links = re.findall(r"Element: (\d+)\s+type: TwoNodeLink.*?shearDistI:([-+.\de ]*)", text, flags=re.DOTALL)
     return Printout(
         ties,
@@ -77,8 +75,6 @@ def viscous_materials(ops: Any) -> list[str]:
     """Tags of the uniaxial materials whose force depends on velocity."""
     block = _text(ops, "-JSON").partition('"uniaxialMaterials"')[2].partition('"ndMaterials"')[0]
     kinds = r"(?:Viscous|Maxwell|\w*Damper|Kelvin)\w*"
-    found = re.findall(rf'"name": "?(\d+)"?, "type": "{kinds}"', block) + re.findall(
-        rf"{kinds} tag: (\d+)", block
-    )
+    found = re.findall(rf'"name": "?(\d+)"?, "type": "{kinds}"', block) + re.findall(rf"{kinds} tag: (\d+)", block)
     etas = re.findall(r'"name": "?(\d+)"?, "type": "Elastic\w*"[^{}]*"eta": ([-+.\de]+)', block)
     return sorted({*found, *(tag for tag, eta in etas if float(eta))}, key=int)

@@ -79,26 +79,20 @@ class Probe:
         reaction = self.ops.nodeReaction
         for colour in range(self._count):
             chosen = [
-                np.flatnonzero((each == colour) & flags)
-                for each, flags in zip(self._colours, wanted, strict=True)
+                np.flatnonzero((each == colour) & flags) for each, flags in zip(self._colours, wanted, strict=True)
             ]
             nodes = [
-                self.mesh.nodes[block.nodes[rows]].ravel().tolist()
-                for block, rows in zip(blocks, chosen, strict=True)
+                self.mesh.nodes[block.nodes[rows]].ravel().tolist() for block, rows in zip(blocks, chosen, strict=True)
             ]
             self.set_factors(factors, chosen)
-            widths = [
-                block.dofs.shape[1] if rows.size else 0 for block, rows in zip(blocks, chosen, strict=True)
-            ]
+            widths = [block.dofs.shape[1] if rows.size else 0 for block, rows in zip(blocks, chosen, strict=True)]
             for column in range(max(widths)):
                 active = [i for i, width in enumerate(widths) if column < width]
                 moved = self.mesh.address(np.concatenate([blocks[i].dofs[chosen[i], column] for i in active]))
                 self._move(moved, 1.0)
                 self.ops.reactions("-rayleigh")
                 for i in active:
-                    forces = np.fromiter(chain.from_iterable(map(reaction, nodes[i])), float).reshape(
-                        -1, widths[i]
-                    )
+                    forces = np.fromiter(chain.from_iterable(map(reaction, nodes[i])), float).reshape(-1, widths[i])
                     nodal = self._nodal[blocks[i].dofs[chosen[i], column]]
                     own = forces[:, column] - nodal
                     forces[:, column] = np.where(np.abs(own) > 1e-13 * nodal, own, 0)
@@ -117,13 +111,9 @@ class Probe:
     ) -> None:
         """Set the factors that give each element the damping force that it had."""
         for block, forces, *matrices in zip(self.mesh.blocks, damping, mass, tangent, initial, strict=True):
-            columns = np.stack(
-                [(each @ self.velocity[block.dofs][..., None])[..., 0] for each in matrices], axis=-1
-            )
+            columns = np.stack([(each @ self.velocity[block.dofs][..., None])[..., 0] for each in matrices], axis=-1)
             for row in np.flatnonzero(forces.any(axis=1)):
-                self.ops.setElementRayleighDampingFactors(
-                    block.tags[row], *_fit(columns[row], forces[row]), 0.0
-                )
+                self.ops.setElementRayleighDampingFactors(block.tags[row], *_fit(columns[row], forces[row]), 0.0)
 
 
 def _fit(columns: Array, force: Array) -> list[float]:

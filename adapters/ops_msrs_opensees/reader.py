@@ -62,7 +62,7 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
             )
         everything = [np.ones(len(block.tags), dtype=bool) for block in mesh.blocks]
         tangents = probe.matrices(probes.TANGENT, everything)
-        masses = probe.matrices(probes.MASS, [has_mass[block.dofs].any(axis=1) for block in mesh.blocks])
+        masses = probe.matrices(probes.MASS, [has_mass[block.dofs].sum(axis=1) > 0 for block in mesh.blocks])
         may_yield = [
             flags & (not block.kind.startswith(_ALWAYS_ELASTIC))
             for flags, block in zip(everything, mesh.blocks, strict=True)
@@ -70,17 +70,15 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
         initials = probe.matrices(probes.INITIAL, may_yield)
         probe.restore_factors(damping, masses, tangents, initials)
         softened = sorted({*opened, *_softened(mesh, tangents, initials)})
-        readings, groups, more = catalogue(
-            ops, mesh, printout, tangents, (displacement, forces), requests, changes
-        )
+        readings, groups, more = catalogue(ops, mesh, printout, tangents, (displacement, forces), requests, changes)
     finally:
         if restore:
             probe.set_velocity(velocity)
             ops.reactions()
     if softened:
         doubts.append(
-            f"Element {listed(softened)} has yielded, cracked or is open: its tangent is zero or under half its initial "
-            "stiffness. The linear analysis keeps it so throughout the earthquake."
+            f"Element {listed(softened)} has yielded, cracked or is open: its tangent is zero or under half its "
+            "initial stiffness. The linear analysis keeps it so throughout the earthquake."
         )
     element_mass = sparse.vstack([stacked(mesh, *pair) for pair in zip(mesh.blocks, masses, strict=True)])
     loaded = "loaded" if displacement.any() or reaction.any() else "unloaded"
@@ -103,9 +101,7 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
             f"The displacement is not finite at {model.describe(int(np.isfinite(displacement).argmin()))}."
         )
     if loaded == "loaded" and not displacement.any() and reaction[~fixed].any():
-        doubts.append(
-            "The model has loads that no analysis has applied, so its static values leave them out."
-        )
+        doubts.append("The model has loads that no analysis has applied, so its static values leave them out.")
     return Snapshot(model, mesh.dimensions, displacement, readings, groups, [*doubts, *more])
 
 
@@ -114,9 +110,7 @@ def _dashpots(ops: Any, mesh: Mesh) -> list[str]:
     tags = [] if only_beams else viscous_materials(ops)
     if not tags:
         return []
-    return [
-        f"Material {listed(tags)} is a dashpot or is viscous. Its damping is ignored: only damping= is used."
-    ]
+    return [f"Material {listed(tags)} is a dashpot or is viscous. Its damping is ignored: only damping= is used."]
 
 
 def _without_stiffness(ops: Any, mesh: Mesh) -> list[int]:

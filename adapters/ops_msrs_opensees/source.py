@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 import os
 import pickle
 import runpy
@@ -114,7 +115,7 @@ def _run(source: Source) -> None:
 @contextlib.contextmanager
 def _intercepted(ops: Any, scratch: Path, *, keep_new_files: bool) -> Iterator[None]:
     """Put off each ``wipe()`` until a new model needs it, and keep recorders and logs off existing files."""
-    real = {name: value for name, value in vars(ops).items() if type(value) is type(len)}
+    real = {name: value for name, value in vars(ops).items() if inspect.isbuiltin(value)}
     state = {"wipe": False, "transient": False, "taken": False, "files": 0}
 
     def diverted(path: Any) -> Any:
@@ -143,9 +144,7 @@ def _intercepted(ops: Any, scratch: Path, *, keep_new_files: bool) -> Iterator[N
             state["taken"] = True
             raise _Taken
         if name == "recorder":
-            named = [
-                i + 1 for i, word in enumerate(arguments) if isinstance(word, str) and word in _FILE_FLAGS
-            ]
+            named = [i + 1 for i, word in enumerate(arguments) if isinstance(word, str) and word in _FILE_FLAGS]
             named = named or ([1] if arguments[0] in ("mpco", "PVD", "vtk", "gmsh", "vtkhdf") else [])
             arguments = tuple(diverted(word) if i in named else word for i, word in enumerate(arguments))
         if name == "logFile":

@@ -32,19 +32,13 @@ def correlations(setting: Setting, field: Field) -> Correlations:
     structure, count = setting.structure, len(field.names)
     size = count * structure.omega.size
     if size > _MOST:
-        raise InputError(
-            f"The correlation tables would have {size:,} rows; the limit is {_MOST:,}. Use fewer modes."
-        )
+        raise InputError(f"The correlation tables would have {size:,} rows; the limit is {_MOST:,}. Use fewer modes.")
     spectrum = setting.spectrum(field, [0])
     omega = spectrum.grid.omega
     modal = transfer(omega, structure.omega, structure.damping)
     uu = spectrum.integrate(omega[None] ** -4.0)[0]
     us = spectrum.integrate(-modal.conj() / omega**2).transpose(1, 2, 0).reshape(count, size)
-    ss = (
-        np.array([spectrum.integrate(row * modal.conj()) for row in modal])
-        .transpose(2, 0, 3, 1)
-        .reshape(size, size)
-    )
+    ss = np.array([spectrum.integrate(row * modal.conj()) for row in modal]).transpose(2, 0, 3, 1).reshape(size, size)
     sigma_u, sigma_s = np.sqrt(np.diag(uu)), np.sqrt(np.diag(ss))
     supports = pd.Index(field.names, name="support")
     oscillators = pd.MultiIndex.from_product([supports, range(1, len(modal) + 1)], names=["support", "mode"])

@@ -47,9 +47,7 @@ class Integrals:
     """Each oscillator with itself: (support, mode)."""
 
     @classmethod
-    def of(
-        cls, spectrum: CrossSpectrum, natural: Array, damping: Array, cutoff: float, order: int
-    ) -> Integrals:
+    def of(cls, spectrum: CrossSpectrum, natural: Array, damping: Array, cutoff: float, order: int) -> Integrals:
         omega = spectrum.grid.omega
         below = int(np.searchsorted(omega, cutoff))
         weight, to_displacement = omega**order, -1 / omega**2
@@ -81,9 +79,7 @@ class Covariance:
         u, a = scales[:, 0], scales[:, 1]
         weights = (projection.T @ structure.participation) * scales[:, 2:]
         rows = weights.T[:, None, :]
-        su, sa, h, h_rate = (
-            (rows @ x)[:, 0] for x in (integrals.su, integrals.sa, integrals.h, integrals.h_rate)
-        )
+        su, sa, h, h_rate = ((rows @ x)[:, 0] for x in (integrals.su, integrals.sa, integrals.h, integrals.h_rate))
         first, second = pair_factors(structure.omega, structure.damping)
         half = first * (h @ weights) + second * (h_rate @ weights)
         uu, ua, aa = (

@@ -36,9 +36,7 @@ def choose_grid(
     edges = np.append(corners if corners.size <= 1000 else corners[:: corners.size // 500], breaks)
     grid = around(natural, damping, edges, float(field.arrival_time.max()))
     first, second = np.triu_indices(len(field.names), 1)
-    ranks = (
-        np.unique(np.geomspace(1, first.size, 4).round().astype(int)) - 1 if first.size else np.empty(0, int)
-    )
+    ranks = np.unique(np.geomspace(1, first.size, 4).round().astype(int)) - 1 if first.size else np.empty(0, int)
     pairs = np.argsort(field.distance[first, second], kind="stable")[ranks]
     first, second = first[pairs], second[pairs]
     sites = [site for site in dict.fromkeys(field.sites) if site is not None]
@@ -102,11 +100,7 @@ class CrossSpectrum:
         for start in range(0, grid.low.size, step):
             part, rows = grid[start : start + step], slice(start * POINTS, (start + step) * POINTS)
             amplitudes = field.amplitudes(part.omega) * np.sqrt(part.weights)[:, None]
-            values = (
-                field.modulus(part.omega)[:, first, second]
-                * amplitudes[:, first]
-                * amplitudes[:, second].conj()
-            )
+            values = field.modulus(part.omega)[:, first, second] * amplitudes[:, first] * amplitudes[:, second].conj()
             if imaginary is not None:
                 values = values * part.phases(delays)[:, which]
                 imaginary[rows] = values.imag
@@ -124,4 +118,4 @@ class CrossSpectrum:
             return np.asarray(even.take(pair, axis=1))
         odd = np.ascontiguousarray(kernels.imag) @ self.imaginary[:count]
         both = np.hstack([even - odd, even + odd])
-        return both.take(pair + first.size * np.tri(self.size, k=-1, dtype=int), axis=1)
+        return np.asarray(both.take(pair + first.size * np.tri(self.size, k=-1, dtype=int), axis=1))

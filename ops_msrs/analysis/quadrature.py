@@ -34,14 +34,13 @@ class Grid:
     @cached_property
     def omega(self) -> Array:
         finite = (self.low + self._half)[:, None] + self._half[:, None] * _NODES
-        return np.where(np.isinf(self.high)[:, None], 2 * self.low[:, None] / (1 - _NODES), finite).ravel()
+        tail = 2 * self.low[:, None] / (1 - _NODES)
+        return np.asarray(np.where(np.isinf(self.high)[:, None], tail, finite)).ravel()
 
     @cached_property
     def weights(self) -> Array:
         tail = 2 * self.low[:, None] / (1 - _NODES) ** 2
-        return np.asarray(
-            np.where(np.isinf(self.high)[:, None], tail, self._half[:, None]) * _WEIGHTS
-        ).ravel()
+        return np.asarray(np.where(np.isinf(self.high)[:, None], tail, self._half[:, None]) * _WEIGHTS).ravel()
 
     def __getitem__(self, panels: slice | Array) -> Grid:
         return Grid(self.low[panels], self.high[panels])
@@ -81,9 +80,7 @@ def _joined(*grids: Grid) -> Grid:
 def around(omega: Array, damping: Array, breaks: Array, delay: float) -> Grid:
     """Panels that shrink towards each resonance, meet at ``breaks``, and are finer where a delay is long."""
     lowest, highest = min(omega.min(), breaks.min(), 1.0) / 16, 64 * max(omega.max(), breaks.max())
-    edges = np.unique(
-        [0, *np.geomspace(lowest, highest, int(np.log2(highest / lowest)) + 2), *breaks, np.inf]
-    )
+    edges = np.unique([0, *np.geomspace(lowest, highest, int(np.log2(highest / lowest)) + 2), *breaks, np.inf])
     grid = Grid(edges[:-1], edges[1:])
     under = damping < 1
     centre, width = omega[under] * np.sqrt(1 - damping[under] ** 2), (omega * damping)[under]
@@ -98,9 +95,7 @@ def around(omega: Array, damping: Array, breaks: Array, delay: float) -> Grid:
     return _joined(*done)
 
 
-def refine(
-    grid: Grid, probe: Callable[[Grid], Array], scale: Callable[[Array], Array], tolerance: float
-) -> Grid:
+def refine(grid: Grid, probe: Callable[[Grid], Array], scale: Callable[[Array], Array], tolerance: float) -> Grid:
     """Halve panels until halving them changes no probe by more than ``tolerance``.
 
     ``probe`` gives integrals over each panel, (panel, probe), and ``scale`` their sizes from their totals.

@@ -64,9 +64,7 @@ class MsrsResult(ResponseTable):
     def plot(self, ax: Axes | None = None, *, count: int = 15) -> Axes:
         """The responses that spatial variation raises most."""
         rows = self.amplified(count)
-        return bars(
-            ax, list(rows.index), rows["ratio"].to_numpy(), "Peak / peak under uniform motion", mark=1.0
-        )
+        return bars(ax, list(rows.index), rows["ratio"].to_numpy(), "Peak / peak under uniform motion", mark=1.0)
 
 
 def msrs(
@@ -88,9 +86,7 @@ def msrs(
     fields, notes = fields_of(structure, excitation)
     varying = [field.simplest() for field in fields]
     together = [field.enveloped(excitation.duration, "formula") for field in fields]
-    (first, first_error), (second, second_error) = (
-        _covariance(setting, each) for each in (varying, together)
-    )
+    (first, first_error), (second, second_error) = (_covariance(setting, each) for each in (varying, together))
     parts, uniform_parts = expand(structure, [first, second])
     square = np.maximum(parts.sum(axis=0), 0)
     peak, uniform = np.sqrt(square), np.sqrt(np.maximum(uniform_parts.sum(axis=0), 0))
@@ -100,9 +96,7 @@ def msrs(
         "dynamic_peak": np.sqrt(parts[2]),
         "pseudo_static_peak": np.sqrt(parts[0]),
         "uniform": uniform,
-        "ratio": quotient(
-            peak, uniform, NEGLIGIBLE * structure._responses.largest_alike(np.maximum(peak, uniform))
-        ),
+        "ratio": quotient(peak, uniform, NEGLIGIBLE * structure._responses.largest_alike(np.maximum(peak, uniform))),
         "pseudo_static_share": quotient(parts[0], square),
         "cross_share": quotient(parts[1], square),
         "dynamic_share": quotient(parts[2], square),
@@ -112,9 +106,7 @@ def msrs(
     }
     error = max(first_error, second_error)
     frame = pd.DataFrame(columns, index=structure.responses)
-    return MsrsResult(
-        frame, (*notes, *setting.notes(fields, error)), structure, rule, error, setting, tuple(fields)
-    )
+    return MsrsResult(frame, (*notes, *setting.notes(fields, error)), structure, rule, error, setting, tuple(fields))
 
 
 def mean_peaks(setting: Setting, field: Field) -> Array:
@@ -123,19 +115,13 @@ def mean_peaks(setting: Setting, field: Field) -> Array:
 
     def peaks(source: Source) -> Array:
         duration = setting.excitation.duration
-        spectrum = (
-            source
-            if isinstance(source, Spectrum)
-            else FromPower(source, duration, cutoff_hz=setting.cutoff_hz)
-        )
+        spectrum = source if isinstance(source, Spectrum) else FromPower(source, duration, cutoff_hz=setting.cutoff_hz)
         if np.isinf(spectrum.pgd):
             raise InputError(
                 f"The power spectrum of component {field.axis!r} has no finite ground displacement, which the rule "
                 "needs. Use psd.CloughPenzien, or random_vibration for the dynamic part alone."
             )
-        return np.concatenate(
-            [[spectrum.pgd, spectrum.pga * G], spectrum.sd(structure.periods, structure.damping)]
-        )
+        return np.concatenate([[spectrum.pgd, spectrum.pga * G], spectrum.sd(structure.periods, structure.damping)])
 
     distinct = {source: peaks(source) for source in dict.fromkeys(field.sources)}
     return np.array([distinct[source] for source in field.sources])

@@ -33,9 +33,7 @@ def layout_of(structure: Structure) -> Layout:
     )
 
 
-def fields_of(
-    structure: Structure, excitation: Excitation, method: str = "formula"
-) -> tuple[list[Field], list[str]]:
+def fields_of(structure: Structure, excitation: Excitation, method: str = "formula") -> tuple[list[Field], list[str]]:
     layout = layout_of(structure)
     check.instance("excitation", excitation, Excitation, "Excitation")
     fields, doubts = place(excitation, layout, method)
@@ -66,9 +64,7 @@ class Setting:
                 f"{len(field.names)} supports with {modes.size} modes are too many: modes × supports² must stay under "
                 f"{MOST_INTEGRALS:,}. Group the supports with supports=."
             )
-        grid = choose_grid(
-            field, modes, self.structure.damping, [self.cutoff, *breaks], orders, self.tolerance
-        )
+        grid = choose_grid(field, modes, self.structure.damping, [self.cutoff, *breaks], orders, self.tolerance)
         return CrossSpectrum.on(grid, field)
 
     def integrals(self, spectrum: CrossSpectrum, order: int) -> Integrals:

@@ -37,7 +37,7 @@ class ResponseTable(Result):
         return np.asarray(index.codes[0].astype(int) * (stems.max() + 1) + stems[index.codes[2]])
 
     def _sizes(self) -> Array:
-        return np.nan_to_num(self._frame[self._size_column].to_numpy(), posinf=0)
+        return np.asarray(np.nan_to_num(self._frame[self._size_column].to_numpy(), posinf=0))
 
     def _significant(self, share: float = 0.1) -> Array:
         """Whether each response exceeds that share of the largest of its component, and is not round-off."""

@@ -17,9 +17,7 @@ def demo() -> int:
     )
     table = ms.msrs(bridge, shaking).to_frame()
     print("Four-span bridge of Nazmy (1995), 144 m long, built in OpenSees")
-    print(
-        "Eurocode 8, ag = 0.3 g, ground C, along the bridge and vertical; waves at 400 m/s, Luco-Wong 5e-4 s/m\n"
-    )
+    print("Eurocode 8, ag = 0.3 g, ground C, along the bridge and vertical; waves at 400 m/s, Luco-Wong 5e-4 s/m\n")
     print(
         "Periods (s):",
         "  ".join(f"{period:.3f}" for period in bridge.periods[:4]),

@@ -12,9 +12,7 @@ from ops_msrs.cli.demo import demo
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog="ops-msrs", description="Multiple-support response spectrum analysis."
-    )
+    parser = argparse.ArgumentParser(prog="ops-msrs", description="Multiple-support response spectrum analysis.")
     parser.add_argument("--version", action="version", version=__version__)
     parser.add_subparsers(dest="command", required=True).add_parser("demo", help="analyse a four-span bridge")
     parser.parse_args(arguments)

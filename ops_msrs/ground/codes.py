@@ -72,19 +72,13 @@ class Eurocode8(Spectrum):
         self._plateau = _override("plateau", plateau, 3.0 if vertical else 2.5)
         given = {"tb": tb, "tc": tc, "td": td, "te": te, "tf": tf}
         usual = [*corners, _EUROCODE_TE[ground], 10.0]
-        self.corners = np.array(
-            [_override(*pair, each) for pair, each in zip(given.items(), usual, strict=True)]
-        )
+        self.corners = np.array([_override(*pair, each) for pair, each in zip(given.items(), usual, strict=True)])
         if (np.diff(self.corners) <= 0).any():
-            raise InputError(
-                f"The periods tb, tc, td, te and tf must increase, but are {self.corners.tolist()}."
-            )
+            raise InputError(f"The periods tb, tc, td, te and tf must increase, but are {self.corners.tolist()}.")
         self._code_pgd = float(0.025 * self._pga * G * self.corners[1] * self.corners[2])
         self.pgd = self._code_pgd if pgd is None else checked_pgd(pgd)
         if self.ag > 0.8:
-            self.doubts = (
-                f"ag = {self.ag:g} g is above any European hazard map. Check that it is not in m/s².",
-            )
+            self.doubts = (f"ag = {self.ag:g} g is above any European hazard map. Check that it is not in m/s².",)
 
     def _sa(self, periods: Array, damping: Array) -> Array:
         tb, tc, td, te, tf = self.corners
@@ -110,17 +104,13 @@ class _TwoPeriod(Extended):
 
     horizontal = True
 
-    def __init__(
-        self, start: float, sds: float, sd1: float, tl: float, end: float, pgd: float | None
-    ) -> None:
+    def __init__(self, start: float, sds: float, sd1: float, tl: float, end: float, pgd: float | None) -> None:
         self.sds = check.positive("sds", sds, most=4.0, hint=_IN_G)
         self.sd1 = check.positive("sd1", sd1, most=3.0, hint=_IN_G)
         self._start, self._tl, self._ts = start, tl, self.sd1 / self.sds
         self.long_period = check.positive("long_period", end)
         if min(tl, end) <= self._ts:
-            raise InputError(
-                f"tl and long_period must lie beyond the plateau, which ends at {self._ts:.3g} s."
-            )
+            raise InputError(f"tl and long_period must lie beyond the plateau, which ends at {self._ts:.3g} s.")
         self.corners = np.unique([0.2 * self._ts, self._ts, min(tl, end), end])
         self._set_pgd(pgd, f"The {type(self).__name__} spectrum")
 

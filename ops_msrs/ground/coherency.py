@@ -29,7 +29,7 @@ class Independent:
     """No correlation between any two supports, however close."""
 
     def __call__(self, omega: ArrayLike, distance: ArrayLike) -> Array:
-        return np.zeros(np.broadcast(omega, distance).shape) + (np.asarray(distance) == 0)
+        return np.where(np.asarray(distance) == 0, np.ones(np.broadcast(omega, distance).shape), 0.0)
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,7 @@ class Abrahamson:
         d = np.minimum(distance, self.max_distance)
         log = np.log(d + 1)
         bend = (log - 3.6) ** 2
+        f2: Array | float
         if self.site == "rock" and self.vertical:
             f1, n1, f2, n2 = 29.2 - 5.2 * log + 1.45 * bend, 2.03 + 0.41 * log - 0.078 * bend, 200.0, 10.0
         elif self.site == "rock":

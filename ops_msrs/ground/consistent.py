@@ -14,9 +14,7 @@ from ops_msrs.ground.power import PowerSpectrum
 from ops_msrs.ground.spectrum import Spectrum
 
 
-def from_spectrum(
-    spectrum: Spectrum, duration: float, *, method: str = "formula", p: float = 3
-) -> PowerSpectrum:
+def from_spectrum(spectrum: Spectrum, duration: float, *, method: str = "formula", p: float = 3) -> PowerSpectrum:
     """The power spectrum consistent with a mean response spectrum and a strong phase of ``duration`` seconds.
 
     ``"formula"`` is Eq. 4.10 with the exponent ``p``, and is meant for correlations only. ``"recursion"``
@@ -68,9 +66,7 @@ class FirstOrder(PowerSpectrum):
 
     def _density(self, omega: Array) -> Array:
         safe = np.maximum(omega, 1e-20)
-        return np.asarray(
-            self._unfiltered(safe) * omega**self.p / (omega**self.p + self.filter_omega**self.p)
-        )
+        return np.asarray(self._unfiltered(safe) * omega**self.p / (omega**self.p + self.filter_omega**self.p))
 
 
 class LogLog(PowerSpectrum):
@@ -98,16 +94,21 @@ def _recursion(first: FirstOrder) -> PowerSpectrum:
     count = int(np.log(1e4) / np.clip(0.8 * zeta, 0.008, 0.04))
     fine = np.geomspace(0.06, 600, 2 * count + 1)
     omega = fine[::2]
-    gain = 1 / ((omega[:, None] ** 2 - fine**2) ** 2 + (2 * zeta * omega[:, None] * fine) ** 2)
-    weights, target = _log_moments(fine), first.spectrum.sd(2 * np.pi / omega)
+    # A cusp of the spectrum would fall between two oscillators, so the nearest one is moved onto it.
+    tuned, cusps = omega.copy(), first.corners[(first.corners > omega[0]) & (first.corners < omega[-1])]
+    tuned[np.abs(np.log(cusps[:, None] / omega)).argmin(axis=1)] = cusps
+    gain = 1 / ((tuned[:, None] ** 2 - fine**2) ** 2 + (2 * zeta * tuned[:, None] * fine) ** 2)
+    gain = np.vstack([gain, fine**-4.0])
+    weights, target = _log_moments(fine), np.append(first.spectrum.sd(2 * np.pi / tuned), first.spectrum.pgd)
     density, between = first._density(omega), np.empty(fine.size)
     floor = 1e-9 * density
-    for _ in range(40):
+    for _ in range(60):
         between[::2], between[1::2] = density, np.sqrt(density[1:] * density[:-1])
         moments = (gain @ (between[:, None] * weights)).T
-        density = np.maximum(
-            density * (target / mean_factor(moments, first.duration)) ** 2 / moments[0], floor
-        )
+        shortfall = (target / mean_factor(moments, first.duration)) ** 2 / moments[0]
+        # Resonance alone can satisfy the long periods, so they must also supply the ground's displacement.
+        wanted = np.where(omega < 2 * np.pi / 4.5, np.maximum(shortfall[:-1], shortfall[-1]), shortfall[:-1])
+        density = np.maximum(density * wanted**1.7, floor)  # Eq. 4.5 has the exponent 1, which converges slowly
     return LogLog(omega, density, first.low_exponent)
 
 

@@ -95,14 +95,10 @@ class Excitation:
                     f"The coherency of component {axis!r} must be a model such as coherency.Coherent(), with its "
                     f"brackets, or a function (omega, distance); it is {model!r}."
                 )
-        copies = {
-            axis: dict(each) if isinstance(each, Mapping) else each for axis, each in self.components.items()
-        }
+        copies = {axis: dict(each) if isinstance(each, Mapping) else each for axis, each in self.components.items()}
         object.__setattr__(self, "components", copies)
         if check.positive("duration", self.duration, most=1e5) < 0.5:
-            raise InputError(
-                f"duration = {self.duration:g} s is implausible. It is that of the strong phase."
-            )
+            raise InputError(f"duration = {self.duration:g} s is implausible. It is that of the strong phase.")
         check.finite("angle", self.angle)
         if self.wave is not None:
             check.instance("wave", self.wave, WavePassage, "WavePassage")

@@ -58,9 +58,7 @@ class Layout:
         if axis == self.up:
             return np.asarray(vector)
         turned = np.cross(np.eye(3)[AXES.index(self.up)], vector)
-        return np.asarray(
-            np.round(np.cos(np.radians(angle)) * vector + np.sin(np.radians(angle)) * turned, 15)
-        )
+        return np.asarray(np.round(np.cos(np.radians(angle)) * vector + np.sin(np.radians(angle)) * turned, 15))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,11 +103,7 @@ class Field:
         places = np.full((size, size), distances.size)
         places[first, second] = places[second, first] = where
         matrices = values[:, places]
-        return (
-            coherency.nearest_valid(matrices)
-            if repair and not coherency.always_valid(self.coherency)
-            else matrices
-        )
+        return coherency.nearest_valid(matrices) if repair and not coherency.always_valid(self.coherency) else matrices
 
     def cross_spectrum(self, omega: Array) -> Array:
         """S_kl = E[U_k conj(U_l)] of acceleration: (frequency, support, support)."""
@@ -141,23 +135,17 @@ class Field:
         if all(isinstance(source, PowerSpectrum) for source in distinct):
             power = PowerEnvelope(list(dict.fromkeys(self.powers)))
             return self.moving_together(power, power)
-        envelope = Envelope(
-            [each if isinstance(each, Spectrum) else FromPower(each, duration) for each in distinct]
-        )
+        envelope = Envelope([each if isinstance(each, Spectrum) else FromPower(each, duration) for each in distinct])
         return self.moving_together(envelope, from_spectrum(envelope, duration, method=method))
 
 
-def place(
-    excitation: Excitation, layout: Layout, method: str = "formula"
-) -> tuple[list[Field], tuple[str, ...]]:
+def place(excitation: Excitation, layout: Layout, method: str = "formula") -> tuple[list[Field], tuple[str, ...]]:
     """The fields of an excitation, and its doubts, which are also warned of.
 
     ``method`` says how response spectra become power spectra.
     """
     sites = layout.by_name(excitation.site or {}, "sites")
-    arrival = (
-        np.zeros(len(layout.names)) if excitation.wave is None else excitation.wave.arrival_time(layout.plan)
-    )
+    arrival = np.zeros(len(layout.names)) if excitation.wave is None else excitation.wave.arrival_time(layout.plan)
     support_of = np.array([layout.names.index(name) for name, _ in layout.dofs])
     axis_of = np.array([AXES.index(axis) for _, axis in layout.dofs])
     powers: dict[Source, PowerSpectrum] = {}
@@ -174,9 +162,7 @@ def place(
             )
         lost = [AXES[i] for i in np.flatnonzero(vector) if i not in axis_of]
         if lost:
-            doubts.append(
-                f"No support moves in {lost[0]}, so that part of the turned component {axis!r} is left out."
-            )
+            doubts.append(f"No support moves in {lost[0]}, so that part of the turned component {axis!r} is left out.")
         names = tuple(layout.names[i] for i in reached)
         sources = _sources(axis, given, names, layout)
         for source in sources:
@@ -197,9 +183,7 @@ def place(
         fields.append(field)
         doubts += _spectrum_doubts(field, layout.up) + _coherency_doubts(field)
     if excitation.wave is not None and excitation.wave.velocity < 100:
-        doubts.append(
-            f"An apparent velocity of {excitation.wave.velocity:g} m/s is slower than almost any soil."
-        )
+        doubts.append(f"An apparent velocity of {excitation.wave.velocity:g} m/s is slower than almost any soil.")
     return fields, tuple(warn(doubt) for doubt in dict.fromkeys(doubts))
 
 
@@ -212,9 +196,7 @@ def _sources(
     missing = [name for name in names if name not in named]
     if missing:
         nodes = [tag for tag, name in layout.nodes.items() if name in missing]
-        raise InputError(
-            f"Component {axis!r} has no spectrum for support {listed(missing)} (node {listed(nodes)})."
-        )
+        raise InputError(f"Component {axis!r} has no spectrum for support {listed(missing)} (node {listed(nodes)}).")
     return tuple(named[name] for name in names)
 
 
@@ -225,9 +207,7 @@ def _spectrum_doubts(field: Field, up: str) -> list[str]:
             doubts += source.doubts
             if source.horizontal == (field.axis == up):
                 kind, axis = ("horizontal", "vertical") if source.horizontal else ("vertical", "horizontal")
-                doubts.append(
-                    f"{source!r} is a {kind} spectrum, but is applied along the {axis} axis {field.axis}."
-                )
+                doubts.append(f"{source!r} is a {kind} spectrum, but is applied along the {axis} axis {field.axis}.")
     return doubts
 
 

@@ -22,9 +22,7 @@ def shape(moments: Array, duration: float) -> tuple[Array, Array]:
     return np.sqrt(second / zeroth) * duration / np.pi, np.sqrt(np.clip(1 - narrowness, 1e-12, 1))
 
 
-def mean_and_deviation(
-    crossings: Array, bandwidth: Array, model: str = "der-kiureghian"
-) -> tuple[Array, Array]:
+def mean_and_deviation(crossings: Array, bandwidth: Array, model: str = "der-kiureghian") -> tuple[Array, Array]:
     """The peak factors p and q."""
     if model == "vanmarcke":
         nodes, weights = np.polynomial.legendre.leggauss(96)
@@ -36,9 +34,7 @@ def mean_and_deviation(
     # Appendix A of Der Kiureghian and Neuenhofer (1991). Davenport's mean is the same with every crossing counted.
     count = crossings
     if model != "davenport":
-        count = crossings * np.where(
-            bandwidth <= 0.1, 2 * bandwidth, np.minimum(1.63 * bandwidth**0.45 - 0.38, 1)
-        )
+        count = crossings * np.where(bandwidth <= 0.1, 2 * bandwidth, np.minimum(1.63 * bandwidth**0.45 - 0.38, 1))
     log = 2 * np.log(np.maximum(count, 2.1))
     root = np.sqrt(log)
     mean = np.where(count < 2.1, 1.253 + 0.209 * count, root + 0.5772 / root)

@@ -107,9 +107,7 @@ class CloughPenzien(KanaiTajimi):
         return np.array([self.filter_omega, self.soil_omega])
 
     def _density(self, omega: Array) -> Array:
-        high_pass = (omega / self.filter_omega) ** 4 / _resonance(
-            omega, self.filter_omega, self.filter_damping
-        )
+        high_pass = (omega / self.filter_omega) ** 4 / _resonance(omega, self.filter_omega, self.filter_damping)
         return np.asarray(super()._density(omega) * high_pass)
 
 

@@ -42,9 +42,7 @@ class Record:
         if values.ndim != 1 or values.size < 2:
             raise InputError(f"A record is one series of at least two values, not of shape {values.shape}.")
         if np.abs(values).max() > 10:
-            raise InputError(
-                f"{self.name} reaches {np.abs(values).max():.4g} g, which is implausible. Check its unit."
-            )
+            raise InputError(f"{self.name} reaches {np.abs(values).max():.4g} g, which is implausible. Check its unit.")
         series = {"acceleration": values}
         for name, integrated in zip(("velocity", "displacement"), integrate(values * G, dt), strict=True):
             given = check.finite_array(name, getattr(self, name))
@@ -127,9 +125,7 @@ class RecordSpectrum(Spectrum):
         sa = np.full(periods.shape, self.record.pga)
         soft = periods > 1e-3 * self.record.dt
         omega = 2 * np.pi / periods[soft]
-        sa[soft] = omega**2 * Oscillators.design(omega, damping[soft], self.record.dt).peaks(
-            self.record.acceleration
-        )
+        sa[soft] = omega**2 * Oscillators.design(omega, damping[soft], self.record.dt).peaks(self.record.acceleration)
         return sa
 
     def smooth(self) -> Spectrum:

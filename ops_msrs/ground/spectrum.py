@@ -126,7 +126,7 @@ def checked_pgd(pgd: float) -> float:
 
 def eurocode_correction(damping: Array) -> Array:
     """η of EN 1998-1, Eq. 3.6."""
-    return np.maximum(np.sqrt(10 / (5 + 100 * damping)), 0.55)
+    return np.asarray(np.maximum(np.sqrt(10 / (5 + 100 * damping)), 0.55))
 
 
 class Envelope(Spectrum):

@@ -54,9 +54,7 @@ class Tabulated(Extended):
                 "is used for all shorter periods and as the peak ground acceleration.",
             )
         elif self.values[0] > 1.2 and not allow_large:
-            self.doubts += (
-                f"A tabulated spectrum starts at {self.values[0]:.3g} g. Check that it is not in m/s².",
-            )
+            self.doubts += (f"A tabulated spectrum starts at {self.values[0]:.3g} g. Check that it is not in m/s².",)
         self._set_pgd(pgd, "A tabulated spectrum")
 
     def _given(self, periods: Array, damping: Array) -> Array:

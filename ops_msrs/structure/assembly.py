@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -76,11 +75,9 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
     if options.up is None and snapshot.dimensions == 3:
         raise InputError('A 3D model needs up="y" or up="z": the axis that points upwards.')
     up = options.up or "y"
-    model, notes = _symmetric(snapshot.model)
-    _check_mass(model)
-    notes += [
-        warn(doubt) for doubt in (*snapshot.doubts, *plausibility.doubts(model, options.length_unit, up))
-    ]
+    _check_matrices(snapshot.model)
+    model = _symmetric(snapshot.model)
+    notes = [warn(doubt) for doubt in (*snapshot.doubts, *plausibility.doubts(model, options.length_unit, up))]
     reduction = reduce(model)
     if not reduction.free.size:
         raise ModelError("Every DOF of the model is fixed.")
@@ -100,23 +97,31 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
 
     flexibility = Flexibility(stiffness, lambda shape: _largest(model, free @ shape.astype(float)))
     directions = sorted({axis for support in supports for axis in support.directions})
-    omega, shapes, chosen = _modes(
-        Eigenproblem(stiffness, mass, flexibility), options.modes, model, free, directions
-    )
+    omega, shapes, chosen = _modes(Eigenproblem(stiffness, mass, flexibility), options.modes, model, free, directions)
     basis = np.empty((model.size, 2 * count + omega.size))
     basis[:, 2 * count :] = free @ shapes
     participation = np.empty((count, omega.size))
     for start in range(0, count, 32):
         block = slice(start, min(start + 32, count))
         influence = ground[:, block].toarray()
-        for _ in range(2):  # the second pass recovers digits that very stiff members cost
-            influence -= free @ flexibility.solve(free.T @ (model.stiffness @ influence))
+        # Further passes recover the digits that very stiff members cost, and the tangent's unsymmetric part.
+        for _ in range(30):
+            change = free @ flexibility.solve(free.T @ (snapshot.model.stiffness @ influence))
+            influence -= change
+            if np.abs(change).max() < 1e-7:
+                break
+        if np.abs(change).max() > 1e-4:
+            raise ModelError(
+                "The stiffness is too unsymmetric or too ill-conditioned for a static solution, around "
+                f"{_largest(model, np.abs(change).max(axis=1))}."
+            )
         inertia = free.T @ (model.mass @ influence)
         participation[block] = -inertia.T @ shapes
         left_out = -inertia - mass @ (shapes @ participation[block].T)
         basis[:, block] = influence
         basis[:, count + block.start : count + block.stop] = free @ flexibility.solve(left_out)
 
+    notes += _skew_doubts(model, snapshot.model.stiffness, free, reduction.free)
     notes += [*found, *reaction_doubts(model, reduction), *flexibility.notes, *chosen]
     structure = Structure(
         length_unit=options.length_unit,
@@ -136,27 +141,22 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
     return replace(structure, notes=(*notes, *_grounding_doubts(structure)))
 
 
-def _symmetric(model: Model) -> tuple[Model, list[str]]:
-    skew = sparse.coo_array(model.stiffness - model.stiffness.T)
-    size = np.sqrt(np.abs(model.stiffness.diagonal()))
-    scale = size[skew.row] * size[skew.col]
-    relative = np.abs(skew.data) / np.where(scale > 0, scale, np.inf)
-    notes = []
-    if relative.max(initial=0) > 0.02:
-        where = model.describe(skew.row[relative.argmax()])
-        notes.append(
-            warn(
-                f"The stiffness is unsymmetric by {relative.max():.0%} at {where}; its symmetric part is used."
-            )
-        )
-    matrices: dict[str, Any] = {
-        name: sparse.csr_array((getattr(model, name) + getattr(model, name).T) / 2)
-        for name in ("stiffness", "mass")
-    }
-    return replace(model, **matrices), notes
+def _symmetric(model: Model) -> Model:
+    stiffness, mass = (sparse.csr_array((matrix + matrix.T) / 2) for matrix in (model.stiffness, model.mass))
+    return replace(model, stiffness=stiffness, mass=mass)
 
 
-def _check_mass(model: Model) -> None:
+def _skew_doubts(model: Model, tangent: sparse.csr_array, free: sparse.csc_array, dofs: Array) -> list[str]:
+    reduced = free.T @ tangent @ free
+    skew, size = sparse.coo_array(reduced - reduced.T), np.sqrt(reduced.diagonal())
+    relative = np.abs(skew.data) / (size[skew.row] * size[skew.col])
+    if relative.max(initial=0) < 0.02:
+        return []
+    where = model.describe(dofs[skew.row[relative.argmax()]])
+    return [warn(f"The stiffness is unsymmetric by {relative.max():.0%} at {where}. The modes use its symmetric part.")]
+
+
+def _check_matrices(model: Model) -> None:
     for name in ("stiffness", "mass"):
         matrix = sparse.coo_array(getattr(model, name))
         if not np.isfinite(matrix.data).all():

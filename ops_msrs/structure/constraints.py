@@ -55,9 +55,7 @@ def reduce(model: Model) -> Reduction:
     kept = np.ones(model.size, dtype=bool)
     kept[list(solved)] = False
     entries = np.array([(dof, *term) for dof, row in solved.items() for term in row.items()]).reshape(-1, 3)
-    dependent = sparse.csc_array(
-        (entries[:, 2], entries[:, :2].T.astype(int)), shape=(model.size, model.size)
-    )
+    dependent = sparse.csc_array((entries[:, 2], entries[:, :2].T.astype(int)), shape=(model.size, model.size))
     transformation = sparse.csc_array(dependent + sparse.diags_array(kept.astype(float)))
     return Reduction(transformation, np.flatnonzero(kept & ~model.fixed), ties)
 

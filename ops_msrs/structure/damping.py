@@ -32,7 +32,7 @@ class Rayleigh:
         return cls(beta * low * high, beta)
 
     def ratios(self, omega: Array) -> Array:
-        return self.alpha / (2 * omega) + self.beta * omega / 2
+        return np.asarray(self.alpha / (2 * omega) + self.beta * omega / 2)
 
 
 Damping: TypeAlias = float | Sequence[float] | Array | Rayleigh
@@ -43,9 +43,7 @@ def checked(damping: Damping) -> Rayleigh | Array:
         return damping
     ratios = check.finite_array("damping", damping)
     if ratios.ndim > 1 or not ratios.size:
-        raise InputError(
-            "damping must be one ratio, a list with a ratio for each mode, or Rayleigh(alpha, beta)."
-        )
+        raise InputError("damping must be one ratio, a list with a ratio for each mode, or Rayleigh(alpha, beta).")
     for ratio in ratios.flat:
         check.damping_ratio("damping", ratio)
     return ratios

@@ -13,9 +13,7 @@ from ops_msrs._checks import Array
 from ops_msrs.structure.model import Model
 
 
-def rigid_inertia(
-    model: Model, free: sparse.csc_array, directions: Sequence[str]
-) -> tuple[Array, Array, Array]:
+def rigid_inertia(model: Model, free: sparse.csc_array, directions: Sequence[str]) -> tuple[Array, Array, Array]:
     """For unit rigid translations: loads on the free DOFs, the total mass, and the mass that all modes hold."""
     motions = np.column_stack([model.translation("xyz".index(axis)) for axis in directions])
     forces = model.mass @ motions
@@ -36,6 +34,4 @@ def effective_mass(
     shares = (shapes.T @ forces) ** 2 / np.where(movable > 1e-12 * total.max(), movable, np.nan)
     held = np.where(total - movable > 1e-9 * total, total - movable, 0.0)
     totals = {"total": total, "on_supports": held, "captured": shares.sum(axis=0)}
-    return pd.DataFrame(totals, index=pd.Index(directions, name="direction")), pd.DataFrame(
-        shares, columns=directions
-    )
+    return pd.DataFrame(totals, index=pd.Index(directions, name="direction")), pd.DataFrame(shares, columns=directions)

@@ -81,9 +81,7 @@ class Eigenproblem:
         shapes = self._flexibility.solve(self._root @ vectors) * omega**2
         # The solve magnifies any trace of the low modes in the high ones; orthogonalise from the lowest upwards.
         reduced = self._root_t @ shapes
-        shapes = linalg.solve_triangular(
-            linalg.cholesky(reduced.T @ reduced, lower=True), shapes.T, lower=True
-        ).T
+        shapes = linalg.solve_triangular(linalg.cholesky(reduced.T @ reduced, lower=True), shapes.T, lower=True).T
         return np.asarray(shapes * np.sign(shapes[np.abs(shapes).argmax(axis=0), np.arange(omega.size)]))
 
     def enough(self, loads: Array, movable: Array) -> tuple[Array, Array, str]:

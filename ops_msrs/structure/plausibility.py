@@ -43,12 +43,8 @@ def _shape_doubts(model: Model, up: str, metres: float) -> list[str]:
     held = np.bincount(model.dof_node, model.fixed & along, model.nodes.size)
     if not masses.any() or not held.any():
         return []
-    offset = np.average(model.coordinates, axis=0, weights=masses) - model.coordinates[
-        held == held.max()
-    ].mean(axis=0)
+    offset = np.average(model.coordinates, axis=0, weights=masses) - model.coordinates[held == held.max()].mean(axis=0)
     beside = offset[other]
-    if beside > max(
-        3 * abs(offset["xyz".index(up)]), 0.25 * np.ptp(model.coordinates[:, other]), 0.5 / metres
-    ):
+    if beside > max(3 * abs(offset["xyz".index(up)]), 0.25 * np.ptp(model.coordinates[:, other]), 0.5 / metres):
         return [f"The model's mass stands off its supports along {'xyz'[other]}, but up={up!r}. Check up."]
     return []

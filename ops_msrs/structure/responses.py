@@ -68,9 +68,7 @@ class Responses:
     def quantities(self) -> Array:
         """``length``, ``rotation``, ``force``, ``moment`` or ``other`` for each response."""
         kinds, _, components = self.index.codes
-        names = np.array([_quantity(component) for component in self.index.levels[2]], dtype=object)[
-            components
-        ]
+        names = np.array([_quantity(component) for component in self.index.levels[2]], dtype=object)[components]
         names[np.isin(self.index.levels[0], ["shell", "combination"])[kinds]] = "other"
         return np.asarray(names)
 
@@ -146,13 +144,9 @@ def _tag_order(tag: int | str) -> tuple[bool, int]:
 
 def gather(groups: Sequence[Rows]) -> tuple[pd.MultiIndex, sparse.csr_array, Array]:
     """The index, gauge and static values of several groups together."""
-    kinds = np.repeat(
-        np.array([group.kind for group in groups], dtype=object), [group.tags.size for group in groups]
-    )
+    kinds = np.repeat(np.array([group.kind for group in groups], dtype=object), [group.tags.size for group in groups])
     tags = np.concatenate([group.tags.astype(object) for group in groups])
-    index, order = make_index(
-        kinds, tags, np.concatenate([group.components.astype(object) for group in groups])
-    )
+    index, order = make_index(kinds, tags, np.concatenate([group.components.astype(object) for group in groups]))
     if index.has_duplicates:
         raise InputError(f"The response {index[index.duplicated()][0]} is defined twice.")
     gauge = sparse.csr_array(sparse.vstack([group.gauge for group in groups]))

@@ -38,9 +38,7 @@ class Relative:
         else:
             vector = check.finite_array(f"The direction of {self.name!r}", self.direction)
             if vector.shape not in ((2,), (3,)) or not vector.any():
-                raise InputError(
-                    f"The direction of {self.name!r} must be a non-zero vector of 2 or 3 numbers."
-                )
+                raise InputError(f"The direction of {self.name!r} must be a non-zero vector of 2 or 3 numbers.")
             unit = vector / np.linalg.norm(vector)
             component, weights = "u", {COMPONENTS[i]: float(unit[i]) for i in np.flatnonzero(unit)}
         if self.node == self.reference:
@@ -59,9 +57,7 @@ class Combination:
     def terms(self) -> tuple[str, dict[Key, float]]:
         if not self.factors:
             raise InputError(f"The combination {self.name!r} has no terms.")
-        return "value", {
-            key: check.finite(f"A factor of {self.name!r}", w) for key, w in self.factors.items()
-        }
+        return "value", {key: check.finite(f"A factor of {self.name!r}", w) for key, w in self.factors.items()}
 
 
 @dataclass(frozen=True)
@@ -131,12 +127,7 @@ def select(groups: Sequence[Rows], readings: Readings, requests: Sequence[Reques
     names = [item for item in requests if isinstance(item, str | tuple)]
     definitions = [item for item in requests if isinstance(item, Relative | Combination)]
     kept = np.full(len(index), not names)
-    asked = [
-        kind
-        for kind, cls in (("section", Sections), ("shell", Shells))
-        for r in requests
-        if isinstance(r, cls)
-    ]
+    asked = [kind for kind, cls in (("section", Sections), ("shell", Shells)) for r in requests if isinstance(r, cls)]
     for name in [*names, *asked]:
         kept[positions(index, name)] = True
     if definitions:

@@ -42,7 +42,7 @@ def save(structure: Structure, path: str | os.PathLike[str]) -> None:
         "levels": [level.tolist() for level in responses.index.levels],
         "sources": responses.sources,
     }
-    arrays = {name: getattr(model, name) for name in _MODEL_ARRAYS} | {
+    arrays: dict[str, Any] = {name: getattr(model, name) for name in _MODEL_ARRAYS} | {
         "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
         "omega": structure.omega,
         "damping": structure.damping,
@@ -95,9 +95,7 @@ def _structure(header: Mapping[str, Any], archive: Mapping[str, Any]) -> Structu
         result.check_format(full_check=True)
         return result
 
-    fields = {name: archive[name] for name in _MODEL_ARRAYS} | {
-        name: matrix(name) for name in _MODEL_MATRICES
-    }
+    fields = {name: archive[name] for name in _MODEL_ARRAYS} | {name: matrix(name) for name in _MODEL_MATRICES}
     index = pd.MultiIndex(header["levels"], list(archive["codes"]), names=["kind", "tag", "component"])
     sources = tuple(tuple(source) for source in header["sources"])
     return Structure(

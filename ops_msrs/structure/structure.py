@@ -64,9 +64,7 @@ class Structure:
     @cached_property
     def support_dofs(self) -> tuple[tuple[str, str], ...]:
         """(support, direction), in the order of the arrays."""
-        return tuple(
-            (support.name, direction) for support in self.supports for direction in support.directions
-        )
+        return tuple((support.name, direction) for support in self.supports for direction in support.directions)
 
     @cached_property
     def dofs(self) -> pd.MultiIndex:
@@ -145,17 +143,13 @@ class Structure:
 
     @cached_property
     def _effective_mass(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return effective_mass(
-            self._model, self._free, self.mode_shapes, sorted({d for _, d in self.support_dofs})
-        )
+        return effective_mass(self._model, self._free, self.mode_shapes, sorted({d for _, d in self.support_dofs}))
 
     @cached_property
     def _rest_is_rigid(self) -> bool:
         """Whether the modes left out are all too stiff for an earthquake to amplify."""
         rigid = 2 * np.pi * RIGID_HZ
-        return bool(
-            self.omega[-1] > rigid or modes_below(self.stiffness, self.mass, rigid) <= self.omega.size
-        )
+        return bool(self.omega[-1] > rigid or modes_below(self.stiffness, self.mass, rigid) <= self.omega.size)
 
     def masses(self) -> pd.DataFrame:
         """By direction: the ``total`` mass, that ``on_supports``, and the share of the rest that is ``captured``."""
@@ -192,9 +186,7 @@ class Structure:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        tables = "".join(
-            table.to_html(float_format=number, na_rep="-", max_rows=40) for table in self._tables()
-        )
+        tables = "".join(table.to_html(float_format=number, na_rep="-", max_rows=40) for table in self._tables())
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return f"<p><b>{html.escape(self._title())}</b></p>{tables}<ul>{notes}</ul>"
 

@@ -50,9 +50,7 @@ def find_supports(
     rest = np.flatnonzero((holds & ~planar).any(axis=1) & ~taken)
     clusters, notes = _default_groups(model, reduction, rest, points)
     if groups and clusters:
-        notes.append(
-            f"Fixed nodes that supports= leaves out were grouped by default: {listed(model.nodes[rest])}."
-        )
+        notes.append(f"Fixed nodes that supports= leaves out were grouped by default: {listed(model.nodes[rest])}.")
     names = (name for i in range(len(groups) + len(clusters)) if (name := f"S{i + 1}") not in groups)
     groups |= dict(zip(names, clusters, strict=False))
     taken[rest] = True
@@ -108,20 +106,19 @@ def _by_node(model: Model, flags: Array) -> Array:
 def _listed_groups(model: Model, given: SupportsArgument) -> dict[str, Array]:
     if not isinstance(given, Mapping):
         raise InputError('supports must map names to node tags, such as {"west": [1, 2], "east": [9]}.')
-    fixed = _by_node(model, model.fixed).any(axis=1)
+    fixed = _by_node(model, model.fixed)
     owner: dict[int, str] = {}
     groups = {}
     for name, nodes in given.items():
         tags = {
-            whole(f"A node of support {name}", tag, 0)
-            for tag in (nodes if isinstance(nodes, Iterable) else [nodes])
+            whole(f"A node of support {name}", tag, 0) for tag in (nodes if isinstance(nodes, Iterable) else [nodes])
         }
         if not tags:
             raise InputError(f"Support {name} has no nodes.")
         for tag in tags:
             if tag not in model.rows:
                 raise InputError(f"Support {name} lists node {tag}, which is not in the model.")
-            if not fixed[model.rows[tag]]:
+            if not fixed[model.rows[tag]].any():
                 raise InputError(
                     f"Support {name} lists node {tag}, which has no fixed translation. Behind a spring or a "
                     "constraint, list the fixed node."
@@ -136,9 +133,7 @@ def _planar_restraints(model: Model, holds: Array, points: Array) -> Array:
     """Restraints that run unbroken through much of the structure, rather than sit under it: (node, 3)."""
     loose = np.bincount(model.dof_node, ~model.fixed, model.nodes.size) > 0
     incidence = sparse.csr_array((np.ones(model.size), (model.dof_node, np.arange(model.size))))
-    joined = (
-        incidence @ (abs(model.stiffness) + abs(model.constraints).T @ abs(model.constraints)) @ incidence.T
-    )
+    joined = incidence @ (abs(model.stiffness) + abs(model.constraints).T @ abs(model.constraints)) @ incidence.T
     extent = np.linalg.norm(np.ptp(points, axis=0))
     planar = np.zeros_like(holds)
     for axis in range(3):
@@ -151,9 +146,7 @@ def _planar_restraints(model: Model, holds: Array, points: Array) -> Array:
     return planar
 
 
-def _default_groups(
-    model: Model, reduction: Reduction, rows: Array, points: Array
-) -> tuple[list[Array], list[str]]:
+def _default_groups(model: Model, reduction: Reduction, rows: Array, points: Array) -> tuple[list[Array], list[str]]:
     if not rows.size:
         return [], []
     places, where = np.unique(points[rows], axis=0, return_inverse=True)
