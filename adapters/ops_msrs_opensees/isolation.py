@@ -11,22 +11,22 @@ import stat
 import subprocess
 import sys
 import tempfile
+import threading
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-import cloudpickle
-
-from ops_msrs._errors import InputError, MsrsError, OpenSeesError
+from ops_msrs._errors import MsrsError, OpenSeesError
 from ops_msrs_opensees.library import load_opensees
-from ops_msrs_opensees.source import Source, build
+from ops_msrs_opensees.source import build
 
 T = TypeVar("T")
 _LAUNCH = "import sys, pathlib, pickle; f = pathlib.Path(sys.argv[1]); " + (
     "sys.path[:] = pickle.loads((f / 'path').read_bytes()); from ops_msrs_opensees.isolation import serve; serve(f)"
 )
+_FORKING = threading.Lock()  # catch_warnings is not safe in two threads at once
 
 
 def can_fork() -> bool:
@@ -34,7 +34,7 @@ def can_fork() -> bool:
     return hasattr(os, "fork") and sys.platform != "win32" and not os.environ.get("OPS_MSRS_NO_FORK")
 
 
-def isolated(task: Callable[[], T], source: Source | None, log: Callable[[str], object] | None = None) -> T:
+def isolated(task: Callable[[], T], source: bytes | None, log: Callable[[str], object] | None = None) -> T:
     """Run ``task`` on a fork of the live model, or on a model that ``source`` builds in a new interpreter.
 
     ``log`` receives all that the process printed.
@@ -72,7 +72,7 @@ def _report(task: Callable[[], object], folder: Path) -> None:
 
 def _forked(task: Callable[[], object], folder: Path) -> int:
     load_opensees()
-    with warnings.catch_warnings():
+    with _FORKING, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about BLAS's idle threads
         child = os.fork()
     if child == 0:
@@ -126,12 +126,9 @@ def _no_new_files() -> Iterator[None]:
             resource.setrlimit(resource.RLIMIT_NOFILE, limits)
 
 
-def _spawned(task: Callable[[], object], source: Source, folder: Path) -> int:
+def _spawned(task: Callable[[], object], source: bytes, folder: Path) -> int:
     # Not multiprocessing: that would run the user's main script again, and few scripts guard against it.
-    try:
-        (folder / "task").write_bytes(cloudpickle.dumps((task, cloudpickle.dumps(source))))
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"The builder cannot be sent to another process: {error}") from error
+    (folder / "task").write_bytes(pickle.dumps((task, source)))
     (folder / "path").write_bytes(pickle.dumps([str(Path(entry).resolve()) for entry in sys.path]))
     environment = os.environ | {"MPLBACKEND": "Agg", "PYTHONIOENCODING": "utf-8"}
     with (folder / "log").open("ab") as log:

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from ops_msrs._errors import InputError, ModelError, OpenSeesError
 
 _BUILDING = "OPS_MSRS_BUILDING"
@@ -41,17 +43,24 @@ class Source:
     function: str | None = None
     directory: str | None = None
 
+    def pickled(self) -> bytes:
+        """Sources travel as bytes, since unpickling a builder may import OpenSeesPy before it can be imported."""
+        if self.script is not None and not Path(self.script).is_file():
+            raise InputError(f"The script {self.script} does not exist.")
+        try:
+            return bytes(cloudpickle.dumps(self))
+        except (pickle.PicklingError, TypeError) as error:
+            raise InputError(f"The builder cannot be sent to another process: {error}") from error
 
-def source_of(builder: Callable[[], object] | None, script: str | os.PathLike[str] | None) -> Source | None:
+
+def source_of(builder: Callable[[], object] | None, script: str | os.PathLike[str] | None) -> bytes | None:
     if builder is not None and script is not None:
         raise InputError("Give builder= or script=, not both.")
-    if builder is not None:
-        if not callable(builder):
-            raise InputError("builder must be a function that builds the model; pass it without calling it.")
-        return Source(builder=builder)
-    if script is not None and not Path(script).is_file():
-        raise InputError(f"The script {script} does not exist.")
-    return None if script is None else Source(script=str(Path(script).resolve()))
+    if builder is not None and not callable(builder):
+        raise InputError("builder must be a function that builds the model; pass it without calling it.")
+    if builder is None and script is None:
+        return None
+    return Source(builder, None if script is None else str(Path(script).resolve())).pickled()
 
 
 class _Taken(BaseException):

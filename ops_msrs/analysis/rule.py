@@ -61,6 +61,11 @@ class MsrsResult(ResponseTable):
             check.one_of("component", component, axes)
         return correlations(self._setting, self._fields[axes.index(component or axes[0])])
 
+    def _peaks_with(self, gains: Sequence[Array]) -> Array:
+        """The peaks if each field's ``mean_peaks`` were multiplied by its gains."""
+        covariance, _ = _covariance(self._setting, [field.simplest() for field in self._fields], gains)
+        return np.asarray(np.sqrt(np.maximum(expand(self.structure, [covariance])[0].sum(axis=0), 0)))
+
     def plot(self, ax: Axes | None = None, *, count: int = 15) -> Axes:
         """The responses that spatial variation raises most."""
         rows = self.amplified(count)
@@ -127,10 +132,10 @@ def mean_peaks(setting: Setting, field: Field) -> Array:
     return np.array([distinct[source] for source in field.sources])
 
 
-def _covariance(setting: Setting, fields: Sequence[Field]) -> tuple[Covariance, float]:
+def _covariance(setting: Setting, fields: Sequence[Field], gains: Sequence[Array] = ()) -> tuple[Covariance, float]:
     parts, error = [], 0.0
-    for field in fields:
-        peaks = mean_peaks(setting, field)
+    for i, field in enumerate(fields):
+        peaks = mean_peaks(setting, field) * (gains[i] if gains else 1)
         spectrum = setting.spectrum(field, [0])
         integrals: Integrals = setting.integrals(spectrum, 0)
         scales = setting.masked(np.nan_to_num(quotient(peaks, np.sqrt(integrals.variances()))))

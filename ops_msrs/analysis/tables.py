@@ -39,10 +39,13 @@ class ResponseTable(Result):
     def _sizes(self) -> Array:
         return np.asarray(np.nan_to_num(self._frame[self._size_column].to_numpy(), posinf=0))
 
+    def _largest_of_component(self) -> Array:
+        return np.asarray(pd.Series(self._sizes()).groupby(self._groups()).transform("max"))
+
     def _significant(self, share: float = 0.1) -> Array:
         """Whether each response exceeds that share of the largest of its component, and is not round-off."""
         sizes = self._sizes()
-        largest = pd.Series(sizes).groupby(self._groups()).transform("max").to_numpy()
+        largest = self._largest_of_component()
         return np.asarray(
             (sizes >= share * largest) & (sizes > NEGLIGIBLE * self.structure._responses.largest_alike(sizes))
         )

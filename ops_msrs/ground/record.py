@@ -13,6 +13,7 @@ from ops_msrs._checks import Array
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import curves
 from ops_msrs._units import G
+from ops_msrs.ground.baseline import brought_to_rest
 from ops_msrs.ground.oscillator import Oscillators, integrate
 from ops_msrs.ground.spectrum import Spectrum
 from ops_msrs.ground.tabulated import Tabulated
@@ -77,6 +78,10 @@ class Record:
     def strong_phase(self) -> tuple[float, float]:
         """The times at which 5 % and 95 % of the Arias intensity have arrived."""
         return arias_window(self.acceleration, self.dt)
+
+    def corrected(self) -> Record:
+        """The record less a smooth baseline, so that it does not drift and ends at rest."""
+        return Record(brought_to_rest(self.acceleration, 4), self.dt, self.name)
 
     def response_spectrum(self, *, damping: float = 0.05) -> RecordSpectrum:
         """The spectrum, which is computed exactly at whatever periods and damping it is asked for."""

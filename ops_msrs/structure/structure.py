@@ -56,6 +56,8 @@ class Structure:
     """All DOFs from the support DOFs, while the free ones are held."""
     _basis: Array
     """[influence | residual | mode_shapes]."""
+    _source: bytes | None = None
+    """How the adapter can build the model again. It is never saved."""
 
     @property
     def periods(self) -> Array:
@@ -121,6 +123,11 @@ class Structure:
     @property
     def _metres(self) -> float:
         return metres_per(self.length_unit)
+
+    def _driven(self, support_dof: int) -> Array:
+        """The fixed DOFs that move with a support DOF."""
+        rows = self._ground[:, [support_dof]].indices
+        return np.sort(rows[self._model.fixed[rows]])
 
     def _expanded(self, rows: Sequence[int] | Array) -> Array:
         """(a, d, q·φ) of some responses: (response, 2 support DOFs + modes)."""
