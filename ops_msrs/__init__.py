@@ -7,6 +7,13 @@ from ops_msrs import coherency, psd, responses, spectra
 from ops_msrs._errors import InputError, ModelError, MsrsError, MsrsWarning, OpenSeesError
 from ops_msrs._front import from_opensees, load_opensees, peak_factor_study, time_history, validate
 from ops_msrs._version import __version__
+from ops_msrs.analysis.columns.delta import column_delta
+from ops_msrs.analysis.columns.piers import pier_check
+from ops_msrs.analysis.columns.several_modes import column_drift
+from ops_msrs.analysis.columns.spectrum import column_spectrum
+from ops_msrs.analysis.equipment.floor import floor_spectrum
+from ops_msrs.analysis.equipment.modes import equipment_modes
+from ops_msrs.analysis.equipment.response import equipment_response
 from ops_msrs.analysis.rule import msrs
 from ops_msrs.files.records import read_record, read_records
 from ops_msrs.files.spectra import read_spectra, read_spectrum
@@ -34,12 +41,19 @@ __all__ = [
     "WavePassage",
     "__version__",
     "coherency",
+    "column_delta",
+    "column_drift",
+    "column_spectrum",
+    "equipment_modes",
+    "equipment_response",
+    "floor_spectrum",
     "fourier_rms",
     "from_matrices",
     "from_opensees",
     "load_opensees",
     "msrs",
     "peak_factor_study",
+    "pier_check",
     "psd",
     "read_record",
     "read_records",

@@ -1,0 +1,1 @@
+"""Columns under differential ground motion (Trifunac and Todorovska)."""
