@@ -37,6 +37,8 @@ class Printout:
     support_patterns: list[int]
     shear_distances: dict[int, list[float]]
     """Of each twoNodeLink."""
+    has_modes: bool
+    """Whether eigen has run, so that the model may have modal damping."""
 
 
 def _text(ops: Any, *flags: str) -> str:
@@ -68,6 +70,7 @@ def read_printout(ops: Any) -> Printout:
         [int(tag) for tag in re.findall(r"^Load Pattern: (-?\d+)", text, flags=re.MULTILINE)],
         [int(tag) for tag in re.findall(r"MultiSupportPattern\s+tag: (-?\d+)", text)],
         {int(tag): [float(value) for value in values.split()] for tag, values in links},
+        "Eigenvectors" in text,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ops_msrs._checks import Array
 from ops_msrs._errors import OpenSeesError
-from ops_msrs.structure.responses import Responses
+from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.mesh import Mesh
 
 
@@ -20,9 +20,11 @@ class Recording:
     """Each binary file, with the readings that its columns hold."""
 
     @classmethod
-    def start(cls, ops: Any, mesh: Mesh, responses: Responses, folder: Path, dt: float) -> Recording:
+    def start(cls, ops: Any, mesh: Mesh, structure: Structure, folder: Path, dt: float) -> Recording:
+        responses = structure._responses
         needed = np.zeros(responses.gauge.shape[1], dtype=bool)
         needed[responses.gauge.indices] = True
+        needed[structure._ground.indices] = True  # to check that the supports did move
         recorders = []
         nodes, counts = np.unique(mesh.dof_node[needed[: mesh.size]]), np.diff(mesh.first_dof)
         for count in np.unique(counts[nodes]).tolist():
