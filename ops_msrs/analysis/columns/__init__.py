@@ -1,1 +1,1 @@
-"""Columns under differential ground motion (Trifunac and Todorovska)."""
+"""Columns under differential ground motion (Trifunac and Todorovska 1997)."""

@@ -73,9 +73,9 @@ def column_spectrum(
 ) -> ColumnSpectrum:
     """The peak drift of a column that a wave reaches ``tau`` seconds before or after the reference point.
 
-    A record gives Eq. 38 of Trifunac and Todorovska: ``sdc`` is the larger of ``sdc_plus`` (for +τ) and ``sdc_minus``,
-    and ``sdc_approximate`` is Eq. 39. A spectrum gives Eq. 39, and needs ``pgv`` in m/s; ``pga`` in g defaults to its
-    own. ``delta`` is one number, one for each period, or ``"period"`` for Eq. 37.
+    A record gives Eq. 38 of Trifunac and Todorovska (1997): ``sdc`` is the larger of ``sdc_plus`` (for +τ) and
+    ``sdc_minus``, and ``sdc_approximate`` is Eq. 39. A spectrum gives Eq. 39, and needs ``pgv`` in m/s; ``pga`` in g
+    defaults to its own. ``delta`` is one number, one for each period, or ``"period"`` for Eq. 37.
     """
     at, lags, damping = numbers("periods", periods, positive=True), numbers("tau", tau), checked_damping(damping)
     shares, ground = _shares(delta, at), Ground.of(source, pgv, pga)

@@ -17,7 +17,7 @@ import numpy as np
 
 from ops_msrs import _checks as check
 from ops_msrs._checks import Array
-from ops_msrs._errors import warn
+from ops_msrs._errors import InputError, warn
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.statistics import Statistics
 from ops_msrs.analysis.quadrature import POINTS, Grid, around, refine
@@ -63,14 +63,14 @@ class Floor:
         ]
         sources = [source for field in self.fields for source in field.sources]
         given = min((source.damping for source in sources if isinstance(source, Spectrum)), default=None)
-        return Statistics.building_up(np.hstack(parts), self.duration, given)
+        return Statistics.from_rest(np.hstack(parts), self.duration, given)
 
     def peak_displacement(self) -> float:
         """The mean peak of the bare node's total displacement in metres, which some power spectra make infinite."""
         if any(power.low_exponent <= 3 for field in self.fields for power in field.powers):
             return np.inf
         integrals = self._integrals(lambda omega: omega[:, None] ** -4.0, np.empty(0), np.empty(0))
-        return float(Statistics(integrals[:3], self.duration).peak[0])
+        return float(Statistics.stationary(integrals[:3], self.duration).peak[0])
 
     def doubts(self, periods: Array, rms: Array) -> list[str]:
         """All that a result for these periods, with these RMS accelerations, should note."""
@@ -117,12 +117,15 @@ class Floor:
 
         def sizes(totals: Array) -> Array:
             # A node that stands still but for round-off has nothing to converge to.
-            return np.asarray(totals * np.tile(totals[: totals.size // 4] > 1e-24, 4))
+            return np.asarray(totals * np.tile(totals[: totals.size // 4] > 1e-15, 4))
 
         corners = np.unique(np.concatenate([power.corners for field in self.fields for power in field.powers]))
         breaks = np.append(corners[:: corners.size // 1000 + 1], self.cutoff)
         grid = around(np.append(structure.omega, natural), np.append(structure.damping, damping), breaks, 0.0)
         grid = refine(grid[grid.high <= self.cutoff], probe, sizes, _TOLERANCE)
         if grid.error > 30 * _TOLERANCE:
-            warn(f"The frequency integrals at {self.attachment} reached a relative error of only {grid.error:.1g}.")
+            raise InputError(
+                f"The frequency integrals at {self.attachment} stall at a relative error of {grid.error:.1g}. "
+                "Look for a damping ratio near zero, a ragged coherency or power spectrum, or a very slow wave."
+            )
         return np.asarray(probe(grid).sum(axis=0).reshape(4, -1))

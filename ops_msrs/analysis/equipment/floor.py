@@ -76,7 +76,10 @@ class FloorSpectrum(Result, Spectrum):
         check.one_of("quantity", quantity, labels)
         values = self._frame[quantity].sort_index()
         log = "x" if values.index[0] > 0 else ""
-        return curves(ax, values.index, {self._label(): values}, "Period (s)", labels[quantity], log)
+        ax = curves(ax, values.index, {self._label(): values}, "Period (s)", labels[quantity], log)
+        ax.legend(fontsize="small", loc="upper left")
+        ax.set_ylim(0, (1.06 + 0.08 * len(ax.lines)) * ax.dataLim.y1 or 1)  # room for the legend above the peaks
+        return ax
 
 
 def floor_spectrum(

@@ -32,11 +32,12 @@ class EquipmentModes(Result):
         system = self._system
         return (
             f"Modes with equipment of mass {system.mass:.4g} and {system.omega:.4g} rad/s on {system.attachment}. "
-            f"It couples most to mode {system.tuned + 1}."
+            f"It couples most to mode {system.tuned + 1}.\nThe new mode and those that it changes most:"
         )
 
     def _highlights(self) -> pd.DataFrame:
-        return self._frame[["omega", "exact_omega", "omega_error", "shape_error", "damping", "participation"]].round(5)
+        rows = self._frame.iloc[np.sort(np.append(0, 1 + np.argsort(-self._system.mixing)[:10]))]
+        return rows[["omega", "exact_omega", "omega_error", "shape_error", "damping", "participation"]].round(5) + 0.0
 
     def shapes(self, *, exact: bool = False) -> pd.DataFrame:
         """Mass-normalised shapes by (node, component), with a column for each mode. The last row is the equipment."""

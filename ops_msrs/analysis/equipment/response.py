@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -89,9 +89,9 @@ def equipment_response(
         pair = [absolute, floor.oscillators(periods, ratios)]
     else:
         moments, peaks = _superposed(system, floor, method, notes)
-        pair = [Statistics(moments[:, None], floor.duration)] * 2
+        pair = [Statistics.stationary(moments[:, None], floor.duration)] * 2
     scales = np.array([1 / G, 1 / (system.omega**2 * structure._metres)])
-    rows = tuple(replace(each, moments=each.moments * scale**2) for each, scale in zip(pair, scales, strict=True))
+    rows = tuple(each.times(scale) for each, scale in zip(pair, scales, strict=True))
     columns = {name: [getattr(row, name)[0] for row in rows] for name in ("rms", "mean_omega", "peak", "peak_std")}
     frame = pd.DataFrame(columns, index=pd.Index(_RESPONSES, name="response"))
     if peaks is not None:
