@@ -226,6 +226,7 @@ def test_white_noise_has_a_floor_spectrum_but_no_floor_displacement():
         (lambda: building(2), {"periods": 0.19}, "Use more modes"),
         (building, {"mass": 1e6}, "model's units"),
         (building, {"periods": 8}, "far from stationary"),
+        (building, {"periods": 2, "damping": 0.001}, "lightly damped"),
         (bridge, {"node": 1, "direction": "y"}, "does not move"),
     ],
 )

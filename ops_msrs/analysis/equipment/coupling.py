@@ -17,7 +17,7 @@ import numpy as np
 
 from ops_msrs import _checks as check
 from ops_msrs._checks import Array
-from ops_msrs._errors import InputError, warn
+from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.statistics import Statistics
 from ops_msrs.analysis.quadrature import POINTS, Grid, around, refine
@@ -72,10 +72,10 @@ class Floor:
         integrals = self._integrals(lambda omega: omega[:, None] ** -4.0, np.empty(0), np.empty(0))
         return float(Statistics.stationary(integrals[:3], self.duration).peak[0])
 
-    def doubts(self, periods: Array, rms: Array) -> list[str]:
-        """All that a result for these periods, with these RMS accelerations, should note."""
+    def doubts(self, periods: Array, response: Statistics) -> list[str]:
+        """All that a result for these periods, with these accelerations, should note."""
         notes = [*self.notes, *self.attachment.doubts(float(periods.min()))]
-        if not rms.max() > 1e-9:
+        if not response.rms.max() > 1e-9:
             notes.append(warn(f"This excitation does not move {self.attachment}. Check the direction."))
         longest = max(periods.max(), self.attachment.structure.periods[0])
         if longest > self.duration / 2:
@@ -83,6 +83,14 @@ class Floor:
                 warn(
                     f"A period of {longest:.3g} s exceeds half the duration of the shaking, so its response is far "
                     "from stationary and its peak is rough. Check it with time histories."
+                )
+            )
+        slow = (response.scale < 0.5 * response.rms) & (response.rms > 1e-9) & (periods <= self.duration / 2)
+        if slow.any():
+            notes.append(
+                warn(
+                    f"At a period of {listed(periods[slow].round(3), 3)} s the response is so lightly damped that it "
+                    "reaches under half its stationary RMS, and its peak may be 30 % too low."
                 )
             )
         return notes

@@ -17,6 +17,7 @@ from ops_msrs._results import Result
 from ops_msrs._units import G
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.coupling import Floor
+from ops_msrs.analysis.equipment.statistics import Statistics
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.spectrum import Spectrum, displacement
 from ops_msrs.ground.tabulated import Tabulated
@@ -61,7 +62,7 @@ class FloorSpectrum(Result, Spectrum):
             return self._frame.copy()
         at = _checked(periods)
         self._floor.attachment.doubts(float(at.min()))
-        return _table(self._floor, at, self.damping)
+        return _table(at, self._floor.oscillators(at, np.full(at.size, self.damping)))
 
     def _label(self) -> str:
         attachment = self._floor.attachment
@@ -102,14 +103,15 @@ def floor_spectrum(
     at, damping = _checked(periods), check.damping_ratio("damping", damping)
     _check_damping(np.array([damping]))
     floor = Floor.of(Attachment.at(structure, node, direction, mass), excitation, cutoff_hz)
-    frame = _table(floor, at, damping)
+    response = floor.oscillators(at, np.full(at.size, damping))
     doubts = [
         f"The floor spectrum of {floor.attachment} is used as a ground motion. It is narrow-band, so combination "
         "rules are less accurate for it."
     ]
     if floor.attachment.mass > 0:
         doubts.append(f"That floor spectrum includes interaction with a mass of {mass:g}, and is too low for less.")
-    notes = floor.doubts(at, frame["rms"].to_numpy())
+    notes = floor.doubts(at, response)
+    frame = _table(at, response)
     return FloorSpectrum(frame, tuple(notes), floor, floor.peak_displacement(), damping, (*notes, *doubts))
 
 
@@ -125,8 +127,7 @@ def _check_damping(damping: Array) -> None:
         raise InputError(f"The damping of a floor spectrum must be a ratio from {_LEAST_DAMPING:g} to under 1.")
 
 
-def _table(floor: Floor, periods: Array, damping: float) -> pd.DataFrame:
-    response = floor.oscillators(periods, np.full(periods.size, damping))
+def _table(periods: Array, response: Statistics) -> pd.DataFrame:
     sa = response.peak / G
     columns = {"sa": sa, "rms": response.rms / G, "sa_std": response.peak_std / G, "sd": displacement(sa, periods)}
     return pd.DataFrame(columns, index=pd.Index(periods, name="period"))

@@ -84,7 +84,7 @@ def equipment_response(
     floor = Floor.of(system.attachment, excitation, cutoff_hz)
     periods, ratios = np.array([float(period)]), np.array([system.damping])
     absolute = floor.oscillators(periods, ratios, absolute=True)
-    notes, peaks = floor.doubts(periods, absolute.rms), None
+    notes, peaks = floor.doubts(periods, absolute), None
     if method == "exact":
         pair = [absolute, floor.oscillators(periods, ratios)]
     else:
