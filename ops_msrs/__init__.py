@@ -14,7 +14,9 @@ from ops_msrs.analysis.columns.spectrum import column_spectrum
 from ops_msrs.analysis.equipment.floor import floor_spectrum
 from ops_msrs.analysis.equipment.modes import equipment_modes
 from ops_msrs.analysis.equipment.response import equipment_response
+from ops_msrs.analysis.random_vibration import random_vibration
 from ops_msrs.analysis.rule import msrs
+from ops_msrs.analysis.sweep import sweep
 from ops_msrs.files.records import read_record, read_records
 from ops_msrs.files.spectra import read_spectra, read_spectrum
 from ops_msrs.ground.excitation import Excitation, SoilColumn, WavePassage
@@ -55,6 +57,7 @@ __all__ = [
     "peak_factor_study",
     "pier_check",
     "psd",
+    "random_vibration",
     "read_record",
     "read_records",
     "read_spectra",
@@ -62,6 +65,7 @@ __all__ = [
     "responses",
     "simulate",
     "spectra",
+    "sweep",
     "time_history",
     "validate",
 ]

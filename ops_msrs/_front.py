@@ -52,14 +52,19 @@ def from_opensees(
     responses or adds to them. With a ``builder`` function or a ``script``, the model is built and read in a new
     process, and the live one is neither used nor touched.
     """
-    from ops_msrs_opensees import isolation, reader, source
+    from ops_msrs_opensees import source
 
     source.stop_if_building()
     options = Options.checked(length_unit, modes, damping, up, supports, responses)
-    origin = source.source_of(builder, script)
+    return read_structure(options, source.source_of(builder, script))
+
+
+def read_structure(options: Options, origin: bytes | None, log: Callable[[str], object] | None = None) -> Structure:
+    from ops_msrs_opensees import isolation, reader
+
     if origin is None and not isolation.can_fork():
         return assemble(reader.read(options.requests, restore=True), options)
-    snapshot = isolation.isolated(partial(reader.read, options.requests), origin)
+    snapshot = isolation.isolated(partial(reader.read, options.requests), origin, log)
     return replace(assemble(snapshot, options), _source=origin)
 
 

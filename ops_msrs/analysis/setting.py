@@ -40,6 +40,14 @@ def fields_of(structure: Structure, excitation: Excitation, method: str = "formu
     return fields, list(doubts)
 
 
+def choose_field(fields: Sequence[Field], component: str | None) -> Field:
+    """The component need not be named if there is only one."""
+    axes = [field.axis for field in fields]
+    if component is not None or len(axes) > 1:
+        check.one_of("component", component, axes)
+    return fields[axes.index(component or axes[0])]
+
+
 @dataclass(frozen=True, eq=False)
 class Setting:
     structure: Structure

@@ -14,7 +14,8 @@ from ops_msrs import _checks as check
 from ops_msrs._checks import Array
 from ops_msrs._errors import InputError, listed
 from ops_msrs._plotting import axes, plain
-from ops_msrs.analysis.rule import MsrsResult, mean_peaks
+from ops_msrs.analysis.rule import MsrsResult
+from ops_msrs.analysis.rules import mean_peaks
 from ops_msrs.analysis.tables import NEGLIGIBLE, ResponseTable, quotient
 from ops_msrs.ground.consistent import FromPower
 from ops_msrs.ground.field import Field
