@@ -1,9 +1,9 @@
 """Multiple-support response spectrum analysis for OpenSeesPy.
 
-The names listed here, and in the four modules among them, are public. Everything else may change.
+The names listed here, and in the five modules among them, are public. Everything else may change.
 """
 
-from ops_msrs import coherency, psd, responses, spectra
+from ops_msrs import coherency, plots, psd, responses, spectra
 from ops_msrs._errors import InputError, ModelError, MsrsError, MsrsWarning, OpenSeesError
 from ops_msrs._front import from_opensees, load_opensees, peak_factor_study, time_history, validate
 from ops_msrs._version import __version__
@@ -11,16 +11,19 @@ from ops_msrs.analysis.columns.delta import column_delta
 from ops_msrs.analysis.columns.piers import pier_check
 from ops_msrs.analysis.columns.several_modes import column_drift
 from ops_msrs.analysis.columns.spectrum import column_spectrum
+from ops_msrs.analysis.design_check import design_check
 from ops_msrs.analysis.equipment.floor import floor_spectrum
 from ops_msrs.analysis.equipment.modes import equipment_modes
 from ops_msrs.analysis.equipment.response import equipment_response
 from ops_msrs.analysis.random_vibration import random_vibration
 from ops_msrs.analysis.rule import msrs
 from ops_msrs.analysis.sweep import sweep
+from ops_msrs.files.export import write_csv, write_excel
 from ops_msrs.files.records import read_record, read_records
 from ops_msrs.files.spectra import read_spectra, read_spectrum
 from ops_msrs.ground.excitation import Excitation, SoilColumn, WavePassage
 from ops_msrs.ground.record import Record
+from ops_msrs.report.page import write_report
 from ops_msrs.structure.damping import Rayleigh
 from ops_msrs.structure.matrices import from_matrices
 from ops_msrs.structure.structure import Structure
@@ -46,6 +49,7 @@ __all__ = [
     "column_delta",
     "column_drift",
     "column_spectrum",
+    "design_check",
     "equipment_modes",
     "equipment_response",
     "floor_spectrum",
@@ -56,6 +60,7 @@ __all__ = [
     "msrs",
     "peak_factor_study",
     "pier_check",
+    "plots",
     "psd",
     "random_vibration",
     "read_record",
@@ -68,4 +73,7 @@ __all__ = [
     "sweep",
     "time_history",
     "validate",
+    "write_csv",
+    "write_excel",
+    "write_report",
 ]

@@ -1,4 +1,4 @@
-"""The calls that reach OpenSees. The adapter is imported only when one of them is made."""
+"""The calls that can reach OpenSees. The adapter is imported only when one of them is made."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Any
 
 from ops_msrs import _checks as check
 from ops_msrs._errors import InputError
+from ops_msrs.analysis.peaks import PeakFactor
 from ops_msrs.analysis.rule import msrs
 from ops_msrs.ground.excitation import Excitation, SupportKey
 from ops_msrs.structure.assembly import Options, assemble
@@ -132,6 +133,7 @@ def validate(
     seed: int = 0,
     dt: float = 0.01,
     rule: str = "standard",
+    peak_factor: PeakFactor | None = None,
     window: Window = "strong",
     missing_mass: bool = True,
     cutoff_hz: float = 50.0,
@@ -150,7 +152,9 @@ def validate(
     check.whole("samples", samples, 2)
     resources = Resources(workers, executor, checkpoint)
     solver = _engine(engine, structure, check.positive("dt", dt), missing_mass, damping, substeps, builder, script)
-    design = msrs(structure, excitation, missing_mass=missing_mass, rule=rule, cutoff_hz=cutoff_hz)
+    design = msrs(
+        structure, excitation, missing_mass=missing_mass, rule=rule, peak_factor=peak_factor, cutoff_hz=cutoff_hz
+    )
     motions = simulate(structure, excitation, samples=samples, dt=dt, seed=seed, cutoff_hz=cutoff_hz)
     return compare(design, motions, solver, window, resources)
 
@@ -164,6 +168,8 @@ def peak_factor_study(
     window: Window = "whole",
     engine: str = "modal",
     missing_mass: bool = True,
+    damping: str = "structure",
+    substeps: int | None = None,
 ) -> nazmy.PeakFactorStudy:
     """A table like Nazmy's (1995): dynamic and total peaks, RMS and peak factors, for uniform and multiple input.
 
@@ -171,8 +177,8 @@ def peak_factor_study(
     """
     check.instance("motions", motions, Motions, "simulate or Motions.from_records")
     uniform, name = nazmy.uniform_input(structure, motions, reference)
-    runs = [
-        time_history(structure, each, engine=engine, window=window, missing_mass=missing_mass)
-        for each in (uniform, motions)
-    ]
+    run = partial(
+        time_history, engine=engine, window=window, missing_mass=missing_mass, damping=damping, substeps=substeps
+    )
+    runs = [run(structure, each) for each in (uniform, motions)]
     return nazmy.study(runs, name, responses, missing_mass)

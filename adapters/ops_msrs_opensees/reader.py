@@ -82,6 +82,7 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
         )
     element_mass = sparse.vstack([stacked(mesh, *pair) for pair in zip(mesh.blocks, masses, strict=True)])
     loaded = "loaded" if displacement.any() or reaction.any() else "unloaded"
+    moved = np.abs(displacement[mesh.dof_component < 3]).max()
     model = Model(
         nodes=mesh.nodes,
         coordinates=mesh.coordinates,
@@ -93,8 +94,8 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
         constraints=constraints,
         elements=mesh.connectivity(),
         static_reaction=reaction,
-        state=f"the tangent of the {loaded} model at time {ops.getTime():g}, displaced by up to "
-        f"{np.abs(displacement[mesh.dof_component < 3]).max():.3g}",
+        state=f"the tangent of the {loaded} model at time {ops.getTime():g}"
+        + f", displaced by up to {moved:.3g}" * bool(moved),
     )
     if not np.isfinite(displacement).all():
         raise ModelError(

@@ -14,6 +14,7 @@ from ops_msrs import _checks as check
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import bars
 from ops_msrs._progress import progress
+from ops_msrs.analysis.peaks import PeakFactor
 from ops_msrs.analysis.rule import msrs
 from ops_msrs.analysis.tables import ResponseTable
 from ops_msrs.ground.coherency import Coherency
@@ -52,6 +53,7 @@ def sweep(
     coherencies: Sequence[Coherency] | Mapping[str, Coherency] | None = None,
     missing_mass: bool = True,
     rule: str = "standard",
+    peak_factor: PeakFactor | None = None,
     cutoff_hz: float = 50.0,
 ) -> SweepResult:
     """``msrs`` for every combination; what is not listed stays as in ``excitation``.
@@ -79,7 +81,9 @@ def sweep(
     best = pd.DataFrame()
     notes: dict[str, None] = {}
     for case, each in enumerate(progress(excitations, "Sweep")):
-        result = msrs(structure, each, missing_mass=missing_mass, rule=rule, cutoff_hz=cutoff_hz)
+        result = msrs(
+            structure, each, missing_mass=missing_mass, rule=rule, peak_factor=peak_factor, cutoff_hz=cutoff_hz
+        )
         frame = result.to_frame().assign(case=case)
         best = best.mask(frame["peak"] > best["peak"], frame, axis=0) if case else frame
         notes |= dict.fromkeys(result.notes)

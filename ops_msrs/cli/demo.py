@@ -2,37 +2,46 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import ops_msrs as ms
+from ops_msrs.cli.output import publish
+
+# Periods (s) and accelerations (g)
+_VERTICAL = [0, 0.08, 0.3, 1.5, 4], [0.23, 0.58, 0.58, 0.116, 0.0163]
 
 
-def demo() -> int:
+def demo(out: Path, samples: int) -> int:
     from ops_msrs_opensees import demo_bridge
 
     bridge = ms.from_opensees(length_unit="m", builder=demo_bridge.build)
     shaking = ms.Excitation(
-        {"x": ms.spectra.Eurocode8(0.3, "C"), "y": ms.spectra.Eurocode8(0.3, "C", vertical=True)},
-        coherency=ms.coherency.LucoWong(5e-4),
+        {"x": ms.spectra.Eurocode8(0.3, "C"), "y": ms.spectra.Tabulated(*_VERTICAL, pgd=0.04)},
+        coherency=ms.coherency.HarichandranVanmarcke(),
         wave=ms.WavePassage(400),
         duration=15,
     )
-    table = ms.msrs(bridge, shaking).to_frame()
+    design = ms.msrs(bridge, shaking)
+    table, periods = design.to_frame(), "  ".join(f"{period:.3f}" for period in bridge.periods[:4])
     print("Four-span bridge of Nazmy (1995), 144 m long, built in OpenSees")
-    print("Eurocode 8, ag = 0.3 g, ground C, along the bridge and vertical; waves at 400 m/s, Luco-Wong 5e-4 s/m\n")
+    print("Eurocode 8 (ag = 0.3 g, ground C) along the bridge, and a vertical spectrum of 0.23 g")
     print(
-        "Periods (s):",
-        "  ".join(f"{period:.3f}" for period in bridge.periods[:4]),
-        f" ({bridge.omega.size} modes)\n",
+        f"Harichandran-Vanmarcke coherency, waves at 400 m/s\n\nPeriods (s): {periods}  ({bridge.omega.size} modes)\n"
     )
-    print(f"{'Column':8}{'Peak force':20}{'MSRS':>9}{'Uniform':>9}{'Ratio':>7}{'Pseudo-static':>15}")
-    for name, tag in demo_bridge.COLUMNS.items():
-        for component, label in (
-            ("N_j", "axial (kN)"),
-            ("Vy_j", "shear (kN)"),
-            ("Mz_j", "top moment (kN m)"),
-        ):
-            row = table.loc[("element", tag, component)]
-            print(
-                f"{name:8}{label:20}{row['peak'] / 1e3:9,.0f}{row['uniform'] / 1e3:9,.0f}{row['ratio']:7.2f}"
-                f"{row['pseudo_static_share']:15.0%}"
-            )
+    print(f"{'Member':15}{'Peak force':19}{'MSRS':>8}{'Uniform':>9}{'Ratio':>7}{'Pseudo-static':>15}")
+    forces = {"Vy_j": "shear (kN)", "Mz_j": "top moment (kN m)"}
+    rows = [(f"{name} column", tag, *force) for name, tag in demo_bridge.COLUMNS.items() for force in forces.items()]
+    rows += [(f"deck, span {span}", tag, "N_j", "axial force (kN)") for span, tag in ((2, 8), (3, 9))]
+    for name, tag, component, label in rows:
+        row = table.loc[("element", tag, component)]
+        print(
+            f"{name:15}{label:19}{row['peak'] / 1e3:8,.0f}{row['uniform'] / 1e3:9,.0f}{row['ratio']:7.2f}"
+            f"{row['pseudo_static_share']:15.0%}"
+        )
+    validation = None
+    if samples:
+        print(f"\nChecking with {samples} OpenSees time histories ...", flush=True)
+        validation = ms.validate(bridge, shaking, samples=samples, engine="opensees", seed=1, substeps=2)
+        print(validation.summary().splitlines()[0])
+    publish(out, design, title="Four-span bridge of Nazmy (1995)", validation=validation, force_unit="N")
     return 0

@@ -1,0 +1,109 @@
+"""The subcommands that work on a user's model."""
+
+from __future__ import annotations
+
+import hashlib
+import warnings
+from dataclasses import replace
+from importlib import resources
+from pathlib import Path
+
+from ops_msrs._atomic import replacing
+from ops_msrs._errors import InputError, MsrsError, MsrsWarning
+from ops_msrs._front import read_structure
+from ops_msrs.cli import case as cases
+from ops_msrs.cli import schema
+from ops_msrs.cli.analyses import Analyses
+from ops_msrs.cli.output import publish
+from ops_msrs.structure.structure import Structure
+
+
+def init(case: Path) -> int:
+    if case.exists():
+        raise InputError(f"{case} already exists, and is left as it is.")
+    with replacing(case) as draft:
+        draft.write_bytes(resources.files(__package__).joinpath("case.toml").read_bytes())
+    print(f"Wrote {case}. Fill in its units and spectra, then: ops-msrs run MODEL.py {case}")
+    return 0
+
+
+def _structure(
+    path: Path, model: schema.Model, function: str | None, directory: Path | None, log: list[str]
+) -> Structure:
+    options = cases.model_options(model)
+    if path.suffix.lower() == ".npz":
+        structure = Structure.load(path)
+        ignored = sorted(model.model_fields_set - {"length_unit", "force_unit", "deck"})
+        if ignored or model.length_unit != structure.length_unit:
+            raise InputError(
+                f"{path} is a saved structure in {structure.length_unit}, so its {(ignored or ['length_unit'])[0]} "
+                "cannot be changed."
+            )
+        return structure
+    from ops_msrs_opensees.source import Source
+
+    if directory is not None and not directory.is_dir():
+        raise InputError(f"{directory} is not a folder.")
+    source = Source(None, str(path.resolve()), function or model.function, str((directory or Path()).resolve()))
+    return read_structure(options, source.pickled(), log.append)
+
+
+def inspect(
+    model: Path,
+    case: Path | None,
+    function: str | None,
+    directory: Path | None,
+    length_unit: str | None,
+    up: str | None,
+    modes: int | None,
+) -> int:
+    if case is None and model.suffix.lower() == ".npz":
+        print(Structure.load(model))
+        return 0
+    if case is None and length_unit is None:
+        raise InputError("Give a case file, or --length-unit (and --up for a 3D model).")
+    table = cases.read_case(case).model if case else schema.Model(length_unit=str(length_unit))
+    flags = {"length_unit": length_unit, "up": up, "modes": modes}
+    table = table.model_copy(update={name: value for name, value in flags.items() if value is not None})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MsrsWarning)  # the summary ends with them
+        print(_structure(model, table, function, directory, []))
+    return 0
+
+
+def run(model: Path, case: Path, function: str | None, directory: Path | None, out: Path | None) -> int:
+    out, log = out or case.with_name(f"{case.stem}-results"), list[str]()
+    table = cases.read_case(case)
+    sources = cases.Sources.of(table, case.parent)
+    excitation = cases.excitation(table.ground, sources)
+    try:
+        structure = _structure(model, table.model, function, directory, log)
+    except MsrsError as error:
+        if not "".join(log).strip():
+            raise
+        with replacing(out / "failed-run.log") as draft:
+            draft.write_text("".join(log), encoding="utf-8")
+        first = str(error).partition(" OpenSees said:")[0]
+        raise type(error)(f"{first} The script's output is in {out / 'failed-run.log'}.") from error
+    analyses = Analyses(table, case.parent, structure, sources, excitation)
+    design, sweep = analyses.design(), analyses.sweep()
+    checks = analyses.checks(sweep)
+    more = ({"Sweep": sweep} if sweep else {}) | dict(analyses.others(design))
+    validation = analyses.validation()
+    for result in (design, validation, checks):
+        if result is not None:
+            print(replace(result, notes=()).summary(), end="\n\n")
+    digests = [f"{path.name} (SHA-256 {hashlib.sha256(path.read_bytes()).hexdigest()[:16]})" for path in (model, case)]
+    publish(
+        out,
+        design,
+        title=table.title or f"MSRS analysis of {model.name}",
+        checks=checks,
+        validation=validation,
+        more=more,
+        deck=table.model.deck,
+        force_unit=table.model.force_unit,
+        notes=[f"The model is {digests[0]}, and the case is {digests[1]}."],
+        log="".join(log),
+    )
+    return 0 if checks is None or checks.passed else 1

@@ -1,0 +1,236 @@
+"""The self-contained HTML report."""
+
+from __future__ import annotations
+
+import base64
+import datetime
+import io
+import os
+import platform
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from importlib import metadata, resources
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ops_msrs import _checks as check
+from ops_msrs._atomic import replacing
+from ops_msrs._results import Result, number
+from ops_msrs._version import __version__
+from ops_msrs.analysis.design_check import DesignCheck
+from ops_msrs.analysis.rule import MsrsResult
+from ops_msrs.analysis.tables import NEGLIGIBLE
+from ops_msrs.report import plots
+from ops_msrs.validation.comparison import Validation
+
+_MOST_ROWS = 40
+_ALWAYS = (
+    "The structure is linear about the state that was read, with classical damping on the dynamic part of its motion.",
+    "A peak is a mean over ground motions of the given spectra, not an upper bound, and has no sign. Peaks of "
+    "different responses do not occur together.",
+    "Components of ground motion are independent. Supports translate but do not rotate.",
+    "Node displacements include the ground's. Uniform motion has the envelope of the supports' spectra.",
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[tuple[list[str], list[str], bool]]
+    """Labels, values, and whether the row is marked."""
+    labels: int
+    omitted: int
+
+
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "pass" if value else "FAIL"
+    if not isinstance(value, float):
+        return str(value)
+    if np.isfinite(value) and (column.endswith("share") or column.startswith("mass_") or column == "captured"):
+        return f"{round(100 * value)} %"
+    return f"{value:.2f}" if np.isfinite(value) and "ratio" in column else number(value)
+
+
+def _table(frame: pd.DataFrame, marked: Sequence[bool] | None = None, most: int = _MOST_ROWS) -> Table:
+    columns = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
+    flags = [False] * len(frame) if marked is None else list(marked)
+    rows = [
+        (
+            [_cell("", part) for part in (label if isinstance(label, tuple) else [label])],
+            [_cell(*pair) for pair in zip(columns, values, strict=True)],
+            flag,
+        )
+        for label, values, flag in zip(frame.index[:most], frame.itertuples(index=False), flags, strict=False)
+    ]
+    header = [str(name or "").replace("_", " ") for name in (*frame.index.names, *columns)]
+    return Table(header, rows, frame.index.nlevels, len(frame) - len(rows))
+
+
+def _picture(draw: Callable[..., Any], caption: str, width: float = 4.4, height: float = 3.0) -> dict[str, Any]:
+    from matplotlib.figure import Figure
+
+    figure, buffer = Figure((width, height), layout="constrained"), io.BytesIO()
+    draw(ax=figure.subplots())
+    figure.savefig(buffer, format="png", dpi=150)
+    return {"data": base64.b64encode(buffer.getvalue()).decode(), "caption": caption, "wide": width > 6}
+
+
+def _with_units(rows: pd.DataFrame, design: MsrsResult, force_unit: str | None) -> pd.DataFrame:
+    structure, force = design.structure, force_unit or "force"
+    length = structure.length_unit
+    names = {"length": length, "rotation": "rad", "force": force, "moment": f"{force}·{length}", "other": ""}
+    quantities = structure._responses.quantities[structure.responses.get_indexer(rows.index)]
+    rows = rows.copy()
+    rows.insert(0, "unit", [names[quantity] for quantity in quantities])
+    if "static" in rows:
+        size = rows["peak" if "peak" in rows else "earthquake"]
+        rows["static"] = rows["static"].mask(rows["static"].abs() < NEGLIGIBLE * size, 0.0)
+    return rows
+
+
+def _repeats(index: pd.MultiIndex) -> list[bool]:
+    """Rows whose force was already listed for the member's other end."""
+    stems = pd.Series([(kind, tag, name.removesuffix("_i").removesuffix("_j")) for kind, tag, name in index])
+    return list(stems.duplicated())
+
+
+def _envelopes(design: MsrsResult, deck: Sequence[int] | None) -> list[dict[str, Any]]:
+    pictures = []
+    largest = pd.Series(design.structure._responses.largest_alike(design._sizes()), design.structure.responses)
+    for name, title in (
+        ("Mz", "Moment Mz"),
+        ("My", "Moment My"),
+        ("N", "Axial force N"),
+        ("Vy", "Shear Vy"),
+        ("Vz", "Shear Vz"),
+        ("ux", ""),
+        ("uy", ""),
+        ("uz", ""),
+    ):
+        rows = plots.along_deck(design, name, deck)
+        floor = NEGLIGIBLE * largest[largest.index.isin([name, f"{name}_i"], level="component")].max()
+        if len(rows) > 1 and rows["peak"].max() > floor:
+            caption = f"{title}, in the elements' local axes" if title else f"Total displacement {name}"
+            pictures.append(_picture(partial(plots.envelope, design, name, deck=deck), caption, height=2.6))
+    return pictures
+
+
+def _ground(design: MsrsResult) -> list[str]:
+    excitation, lines = design.excitation, []
+    for field in design._fields:
+        for source in dict.fromkeys(field.sources):
+            names = [name for name, each in zip(field.names, field.sources, strict=True) if each is source]
+            where = "every support" if len(names) == len(field.names) else ", ".join(names)
+            lines.append(f"Along {field.axis} at {where}: {source!r}.")
+        lines.append(f"Coherency along {field.axis}: {getattr(field.coherency, '__name__', field.coherency)}.")
+    wave = excitation.wave
+    lines.append(
+        "No wave passage." if wave is None else f"Waves travel at {wave.velocity:g} m/s, {wave.azimuth:g}° from +x."
+    )
+    lines += [f"Site phase at {key}: {column}." for key, column in (excitation.site or {}).items()]
+    turned = f" The horizontal components are turned by {excitation.angle:g}°." if excitation.angle else ""
+    return [*lines, f"The strong phase lasts {excitation.duration:g} s.{turned}"]
+
+
+def _versions() -> str:
+    found = [f"ops-msrs {__version__}", f"Python {platform.python_version()} on {platform.system()}"]
+    for name in ("openseespy", "numpy", "scipy", "pandas"):
+        found += [f"{name} {each.version}" for each in metadata.distributions(name=name)][:1]
+    return ", ".join(found)
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    design: MsrsResult,
+    *,
+    title: str = "Multiple-support response spectrum analysis",
+    checks: DesignCheck | None = None,
+    validation: Validation | None = None,
+    more: Mapping[str, Result] | None = None,
+    deck: Sequence[int] | None = None,
+    force_unit: str | None = None,
+    notes: Sequence[str] = (),
+) -> None:
+    """Write one HTML file that needs no network.
+
+    ``more`` adds other results under their headings, ``deck`` lists the nodes along which envelopes are drawn,
+    ``force_unit`` only labels the tables, and ``notes`` join the assumptions.
+    """
+    import jinja2
+
+    check.instance("design", design, MsrsResult, "msrs")
+    structure, more = design.structure, more or {}
+    with_units = partial(_with_units, design=design, force_unit=force_unit)
+    governing = design.governing()[["static", "peak", "uniform", "ratio", "pseudo_static_share"]]
+    significant = design.amplified(len(structure.responses))
+    raised = significant[~(significant["ratio"] < 1.005)][["peak", "uniform", "ratio", "pseudo_static_share"]]
+    results = [each for each in (design, checks, validation, *more.values()) if each is not None]
+    modes = structure.to_frame()
+    shown = sorted({1, *modes.filter(like="mass_").max(axis=1).nlargest(3).index, *range(1, 5)} & set(modes.index))[:6]
+    context: dict[str, Any] = {
+        "title": title,
+        "date": datetime.date.today().isoformat(),
+        "design": design,
+        "structure_title": structure._title().removeprefix("Structure: "),
+        "governing": _table(with_units(governing), governing["ratio"] >= 1.005),
+        "raised": _table(with_units(raised[~np.array(_repeats(raised.index), dtype=bool)]), most=10),
+        "counts": (len(raised), len(significant), raised["ratio"].max(), int(raised["ratio"].isna().sum())),
+        "bridge": _picture(
+            partial(plots.bridge, design),
+            "Each element has the colour of its highest ratio; thin grey ones carry little force.",
+            9,
+            2.8,
+        ),
+        "supports": _table(structure.support_frame(), most=200),
+        "masses": _table(structure.masses()),
+        "modes": _table(modes, most=12),
+        "shapes": [_picture(partial(plots.mode, structure, int(i)), "", height=1.5) for i in shown],
+        "ground": _ground(design),
+        "ground_pictures": [
+            _picture(partial(plots.spectra, design), "Acceleration spectra at 5 %"),
+            _picture(partial(plots.spectra, design, quantity="sd"), "Displacement spectra at 5 %"),
+            _picture(partial(plots.coherency, design), "Coherency of the nearest and the farthest supports"),
+        ],
+        "envelopes": _envelopes(design, deck),
+        "more": [
+            (heading, each._title(), _table(each._highlights()), _own_plot(each)) for heading, each in more.items()
+        ],
+        "notes": list(dict.fromkeys([*notes, *structure.notes, *(note for each in results for note in each.notes)])),
+        "always": _ALWAYS,
+        "versions": _versions(),
+    }
+    if checks is not None:
+        rows = checks._highlights()
+        table = _table(with_units(rows), ~rows["passed"], max(_MOST_ROWS, int((~rows["passed"]).sum())))
+        context["checks"] = checks._title(), checks.passed, table
+    if validation is not None:
+        rows = validation._highlights()
+        pictures = [
+            _picture(validation.plot, "The rule against simulation, with 95 % intervals"),
+            _picture(validation.plot_records, "One sample of the support motions"),
+            _picture(validation.plot_spectra, "Achieved and target spectra"),
+            _picture(validation.plot_coherency, "Achieved and target coherency"),
+        ]
+        context["validation"] = (
+            validation._title().splitlines(),
+            _table(with_units(rows), rows["ratio_high"] < 1),
+            pictures,
+        )
+    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    text = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template).render(context)
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def _own_plot(result: Result) -> list[dict[str, Any]]:
+    """Its ``plot``, if that needs no further choice."""
+    import inspect
+
+    draw = getattr(result, "plot", None)
+    if draw is None or any(each.default is each.empty for each in inspect.signature(draw).parameters.values()):
+        return []
+    return [_picture(draw, "", 7, 3.2)]
