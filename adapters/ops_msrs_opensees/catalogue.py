@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ops_msrs._checks import Array
-from ops_msrs._errors import InputError, listed
+from ops_msrs._errors import InputError, ModelError, listed
 from ops_msrs.structure.responses import Readings, Rows
 from ops_msrs.structure.selection import Request, Sections, Shells, needs_elements
 from ops_msrs_opensees import beams, members
@@ -85,6 +85,11 @@ def catalogue(
     shell_tags, section_tags = _asked(requests, Shells), _asked(requests, Sections)
     shells = [_subset(block, shell_tags) for block in mesh.blocks if "Shell" in block.kind]
     shells = [block for block in shells if block.tags and ops.eleResponse(block.tags[0], "stresses")]
+    for block in shells:
+        if "ShellNL" in block.kind:  # they follow increments of displacement, which differencing cannot give them
+            raise InputError(
+                f"The resultants of {block.kind} (element {block.tags[0]}) cannot be read. Use its end forces."
+            )
     stresses = [np.array([ops.eleResponse(tag, "stresses") for tag in block.tags]) for block in shells]
     values = np.concatenate([displacement, *(each.ravel() for each in (*forces, *stresses))])
     starts = mesh.size + np.cumsum([0, *(each.size for each in (*forces, *stresses))])
@@ -115,8 +120,13 @@ def catalogue(
         groups.append(replace(whole, block=block).rows("shell", RESULTANTS, mean, readings))
         blocks.append(stacked(mesh, block, slope))
         sources += [("stresses", tag, slope.shape[1]) for tag in block.tags]
-        misfit = np.linalg.norm(stiffness - tangent, axis=(1, 2)) > 0.01 * np.linalg.norm(tangent, axis=(1, 2))
-        kinked += np.array(block.tags)[misfit].tolist()
+        misfit = np.linalg.norm(stiffness - tangent, axis=(1, 2)) / np.linalg.norm(tangent, axis=(1, 2))
+        if misfit.max() > 0.3:
+            raise ModelError(
+                f"Shell {block.tags[misfit.argmax()]} responds {misfit.max():.0%} differently from its tangent, so its "
+                "resultants cannot be read. Use its end forces."
+            )
+        kinked += np.array(block.tags)[misfit > 0.01].tolist()
     for kind, tags in (("section", section_tags), ("shell", shell_tags)):
         missing = (tags or set()) - {tag for rows in groups if rows.kind == kind for tag in rows.tags.tolist()}
         if missing:

@@ -17,6 +17,8 @@ import numpy as np
 from ops_msrs._checks import Array
 from ops_msrs_opensees.mesh import Block, Mesh, colours
 
+_INCREMENTAL = ("ShellNL", "TripleFrictionPendulum")  # reverting does not put them back
+
 
 def differentiate(
     ops: Any, mesh: Mesh, wanted: Sequence[tuple[Block, str]], displacement: Array, changes: list[str]
@@ -39,6 +41,9 @@ def differentiate(
         ops.analyze(1, 0.0)
         return [np.array([ops.eleResponse(tag, word) for tag in block.tags]) for block, word in wanted]
 
+    touchy = sorted({block.kind for block in mesh.blocks if block.kind.startswith(_INCREMENTAL)})
+    if touchy:
+        changes.append(f"the internal state of the {' and '.join(touchy)} elements was disturbed")
     with _transient_analysis(ops, changes):
         nothing = np.empty(0, dtype=int)
         results = [

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ops_msrs._checks import Array
-from ops_msrs._errors import ModelError, listed, warn
+from ops_msrs._errors import ModelError, warn
 from ops_msrs.structure.assembly import Snapshot
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.selection import Request
+from ops_msrs_opensees import element_doubts
 from ops_msrs_opensees import probe as probes
 from ops_msrs_opensees.catalogue import catalogue, end_forces, scatter, stacked
 from ops_msrs_opensees.library import load_opensees
-from ops_msrs_opensees.mesh import Mesh, constraint_rows, fixed_dofs, read_mesh
-from ops_msrs_opensees.printout import read_printout, viscous_materials
+from ops_msrs_opensees.mesh import constraint_rows, fixed_dofs, read_mesh
+from ops_msrs_opensees.printout import read_printout
+from ops_msrs_opensees.source import taken_at
 
 _ALWAYS_ELASTIC = ("ElasticBeam", "ElasticTimoshenko", "ModElasticBeam")
 
@@ -44,8 +45,9 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
     forces = [end_forces(ops, block) for block in mesh.blocks]
     printout = read_printout(ops)
     constraints = constraint_rows(mesh, printout.ties)
-    doubts = _dashpots(ops, mesh)
-    opened = _without_stiffness(ops, mesh)
+    doubts, opened = element_doubts.of_kinds(ops, mesh), element_doubts.without_stiffness(ops, mesh)
+    if not displacement.any() and not reaction.any() and (ops.getNodeLoadTags() or ops.getEleLoadTags()):
+        doubts.append("The model has loads that no analysis has applied, so its stiffness and static values lack them.")
     if velocity.any():
         doubts.append("The model is in motion. Its stiffness and static values are those of this instant.")
     for tag in printout.support_patterns:  # it would impose its own velocities on the probe
@@ -69,17 +71,12 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
         ]
         initials = probe.matrices(probes.INITIAL, may_yield)
         probe.restore_factors(damping, masses, tangents, initials)
-        softened = sorted({*opened, *_softened(mesh, tangents, initials)})
+        doubts += element_doubts.of_state(mesh, tangents, initials, opened)
         readings, groups, more = catalogue(ops, mesh, printout, tangents, (displacement, forces), requests, changes)
     finally:
         if restore:
             probe.set_velocity(velocity)
             ops.reactions()
-    if softened:
-        doubts.append(
-            f"Element {listed(softened)} has yielded, cracked or is open: its tangent is zero or under half its "
-            "initial stiffness. The linear analysis keeps it so throughout the earthquake."
-        )
     element_mass = sparse.vstack([stacked(mesh, *pair) for pair in zip(mesh.blocks, masses, strict=True)])
     loaded = "loaded" if displacement.any() or reaction.any() else "unloaded"
     moved = np.abs(displacement[mesh.dof_component < 3]).max()
@@ -95,41 +92,11 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
         elements=mesh.connectivity(),
         static_reaction=reaction,
         state=f"the tangent of the {loaded} model at time {ops.getTime():g}"
-        + f", displaced by up to {moved:.3g}" * bool(moved),
+        + f", displaced by up to {moved:.3g}" * bool(moved)
+        + taken_at(),
     )
     if not np.isfinite(displacement).all():
         raise ModelError(
             f"The displacement is not finite at {model.describe(int(np.isfinite(displacement).argmin()))}."
         )
-    if loaded == "loaded" and not displacement.any() and reaction[~fixed].any():
-        doubts.append("The model has loads that no analysis has applied, so its static values leave them out.")
     return Snapshot(model, mesh.dimensions, displacement, readings, groups, [*doubts, *more])
-
-
-def _dashpots(ops: Any, mesh: Mesh) -> list[str]:
-    only_beams = all("Beam" in block.kind or "Shell" in block.kind for block in mesh.blocks)
-    tags = [] if only_beams else viscous_materials(ops)
-    if not tags:
-        return []
-    return [f"Material {listed(tags)} is a dashpot or is viscous. Its damping is ignored: only damping= is used."]
-
-
-def _without_stiffness(ops: Any, mesh: Mesh) -> list[int]:
-    """Springs, links and trusses with a material whose tangent is zero, such as an open gap."""
-    found = []
-    for block in mesh.blocks:
-        for tag in block.tags if block.kind in ("ZeroLength", "TwoNodeLink", "Truss", "CorotTruss") else ():
-            count = len(ops.eleResponse(tag, "deformation"))
-            if any(ops.eleResponse(tag, "material", str(i + 1), "tangent") == [0.0] for i in range(count)):
-                found.append(tag)
-    return found
-
-
-def _softened(mesh: Mesh, tangents: Sequence[Array], initials: Sequence[Array]) -> list[int]:
-    found = []
-    for block, tangent, initial in zip(mesh.blocks, tangents, initials, strict=True):
-        now, first = np.einsum("eii->ei", tangent), np.einsum("eii->ei", initial)
-        if "Truss" in block.kind:  # a cable that has turned is not a softer one
-            now, first = now.sum(axis=1, keepdims=True), first.sum(axis=1, keepdims=True)
-        found += np.array(block.tags)[((first > 0) & (now < 0.5 * first)).any(axis=1)].tolist()
-    return found

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ops_msrs._checks import Array
-from ops_msrs._errors import OpenSeesError
+from ops_msrs._errors import InputError, OpenSeesError
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.mesh import Mesh
 
@@ -38,6 +38,12 @@ class Recording:
                 for (kind, tag, size), start in zip(responses.sources, starts, strict=False)
                 if kind == word and needed[start : start + size].any()
             }
+            for tag in chosen:
+                if len(ops.eleResponse(tag, word)) != chosen[tag].size:
+                    raise InputError(
+                        f"OpenSees cannot record the {word} of element {tag}, a {ops.eleType(tag)}. Leave its forces "
+                        'and reactions out with responses=, or use engine="modal".'
+                    )
             if chosen:
                 recorders.append(("Element", ["-ele", *chosen, word], np.concatenate(list(chosen.values()))))
         files = []

@@ -17,9 +17,10 @@ from typing import Any
 import cloudpickle
 
 from ops_msrs._errors import InputError, ModelError, OpenSeesError
+from ops_msrs_opensees.diversion import Diversion
 
-_BUILDING = "OPS_MSRS_BUILDING"
-_FILE_FLAGS = ("-file", "-xml", "-binary", "-fileCSV", "-csv", "-fileAdd")
+# The building process keeps these two facts in its own environment.
+_BUILDING, _TAKEN = "OPS_MSRS_BUILDING", "OPS_MSRS_TAKEN"
 _HARMLESS = (
     "get",
     "version",
@@ -73,14 +74,20 @@ def stop_if_building() -> None:
         raise _Taken
 
 
+def taken_at() -> str:
+    """Where in the user's code the model was taken, to follow a description of its state."""
+    return os.environ.get(_TAKEN, "")
+
+
 def build(ops: Any, pickled: bytes, scratch: Path) -> None:
     """Leave the model as it is before its first transient step, before its final ``wipe()``, or at its end."""
     source: Source = pickle.loads(pickled)
     if source.directory is not None:
         os.chdir(source.directory)
-    os.environ[_BUILDING] = str(os.getpid())
+    os.environ[_BUILDING], os.environ[_TAKEN] = str(os.getpid()), ""
+    files = Diversion(scratch, may_create=source.script is not None)
     try:
-        with _intercepted(ops, scratch, keep_new_files=source.script is not None):
+        with _intercepted(ops, source, files), files.reading():
             _run(pickle.loads(pickled))  # again, so that a builder's own names for commands are intercepted
     except _Taken:
         pass
@@ -121,44 +128,36 @@ def _run(source: Source) -> None:
         names[source.function]()
 
 
+def _where(source: Source, moment: str) -> str:
+    lines = [frame.lineno for frame in traceback.extract_stack() if frame.filename == source.script]
+    return f", taken {moment}" + (f" on line {lines[-1]} of {Path(str(source.script)).name}" if lines else "")
+
+
 @contextlib.contextmanager
-def _intercepted(ops: Any, scratch: Path, *, keep_new_files: bool) -> Iterator[None]:
-    """Put off each ``wipe()`` until a new model needs it, and keep recorders and logs off existing files."""
+def _intercepted(ops: Any, source: Source, files: Diversion) -> Iterator[None]:
+    """Put off each ``wipe()`` until a new model needs it, and stop at the first dynamic analysis."""
     real = {name: value for name, value in vars(ops).items() if inspect.isbuiltin(value)}
-    state = {"wipe": False, "transient": False, "taken": False, "files": 0}
-
-    def diverted(path: Any) -> Any:
-        # A script may read its own recorder files back, so it may create new ones.
-        if keep_new_files and not Path(str(path)).exists():
-            created.add(str(path))
-        if str(path) in created:
-            return path
-        state["files"] += 1
-        return str(scratch / f"recorder-{state['files']}{Path(str(path)).suffix}")
-
-    created: set[str] = set()
+    state = {"wipe": False, "transient": False, "taken": False}
 
     def call(name: str, *arguments: Any) -> Any:
         if state["taken"]:  # a bare except or a finally block is still running
             raise _Taken
         if name == "wipe":
+            if not state["wipe"]:
+                os.environ[_TAKEN] = _where(source, "before the wipe")
             state["wipe"], state["transient"] = True, False
             return real["remove"]("recorders")
         if state["wipe"] and not name.startswith(_HARMLESS):
-            state["wipe"] = False
+            state["wipe"], os.environ[_TAKEN] = False, ""
             real["wipe"]()
         if name in ("analysis", "wipeAnalysis"):
             state["transient"] = bool(arguments) and "Transient" in str(arguments[0])
-        if name == "analyze" and state["transient"]:
-            state["taken"] = True
+        if (name == "analyze" and state["transient"]) or name == "responseSpectrumAnalysis":
+            state["taken"], os.environ[_TAKEN] = True, _where(source, "before the dynamic analysis")
             raise _Taken
-        if name == "recorder":
-            named = [i + 1 for i, word in enumerate(arguments) if isinstance(word, str) and word in _FILE_FLAGS]
-            named = named or ([1] if arguments[0] in ("mpco", "PVD", "vtk", "gmsh", "vtkhdf") else [])
-            arguments = tuple(diverted(word) if i in named else word for i, word in enumerate(arguments))
         if name == "logFile":
             return None
-        return real[name](*arguments)
+        return real[name](*(files.recorder(arguments) if name == "recorder" else arguments))
 
     # Pickle finds commands in the binary module, so patch that too.
     modules = {ops, sys.modules.get(real["wipe"].__module__, ops)}

@@ -21,6 +21,7 @@ from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import Eigenproblem
 from ops_msrs.structure.responses import Readings, Rows
 from ops_msrs.structure.selection import Request, as_requests, nodal_rows, reaction_doubts, select
+from ops_msrs.structure.statics import Statics
 from ops_msrs.structure.structure import Structure
 from ops_msrs.structure.supports import SupportsArgument, find_supports, ground_motions
 
@@ -95,33 +96,14 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
             "Group the supports, or ask for fewer modes."
         )
 
-    flexibility = Flexibility(stiffness, lambda shape: _largest(model, free @ shape.astype(float)))
+    flexibility = Flexibility(stiffness, lambda shape: model.moves_most(free @ shape.astype(float)))
     directions = sorted({axis for support in supports for axis in support.directions})
     omega, shapes, chosen = _modes(Eigenproblem(stiffness, mass, flexibility), options.modes, model, free, directions)
-    basis = np.empty((model.size, 2 * count + omega.size))
-    basis[:, 2 * count :] = free @ shapes
-    participation = np.empty((count, omega.size))
-    for start in range(0, count, 32):
-        block = slice(start, min(start + 32, count))
-        influence = ground[:, block].toarray()
-        # Further passes recover the digits that very stiff members cost, and the tangent's unsymmetric part.
-        for _ in range(30):
-            change = free @ flexibility.solve(free.T @ (snapshot.model.stiffness @ influence))
-            influence -= change
-            if np.abs(change).max() < 1e-7:
-                break
-        if np.abs(change).max() > 1e-4:
-            raise ModelError(
-                "The stiffness is too unsymmetric or too ill-conditioned for a static solution, around "
-                f"{_largest(model, np.abs(change).max(axis=1))}."
-            )
-        inertia = free.T @ (model.mass @ influence)
-        participation[block] = -inertia.T @ shapes
-        left_out = -inertia - mass @ (shapes @ participation[block].T)
-        basis[:, block] = influence
-        basis[:, count + block.start : count + block.stop] = free @ flexibility.solve(left_out)
+    statics = Statics(model, snapshot.model.stiffness, free, flexibility)
+    basis, participation = statics.basis(ground, mass, shapes)
 
-    notes += _skew_doubts(model, snapshot.model.stiffness, free, reduction.free)
+    notes += [warn(doubt) for doubt in plausibility.state_doubts(model, up, free)]
+    notes += statics.doubts(reduction.free)
     notes += [*found, *reaction_doubts(model, reduction), *flexibility.notes, *chosen]
     structure = Structure(
         length_unit=options.length_unit,
@@ -146,16 +128,6 @@ def _symmetric(model: Model) -> Model:
     return replace(model, stiffness=stiffness, mass=mass)
 
 
-def _skew_doubts(model: Model, tangent: sparse.csr_array, free: sparse.csc_array, dofs: Array) -> list[str]:
-    reduced = free.T @ tangent @ free
-    skew, size = sparse.coo_array(reduced - reduced.T), np.sqrt(reduced.diagonal())
-    relative = np.abs(skew.data) / (size[skew.row] * size[skew.col])
-    if relative.max(initial=0) < 0.02:
-        return []
-    where = model.describe(dofs[skew.row[relative.argmax()]])
-    return [warn(f"The stiffness is unsymmetric by {relative.max():.0%} at {where}. The modes use its symmetric part.")]
-
-
 def _check_matrices(model: Model) -> None:
     for name in ("stiffness", "mass"):
         matrix = sparse.coo_array(getattr(model, name))
@@ -167,12 +139,6 @@ def _check_matrices(model: Model) -> None:
         raise ModelError(f"The mass is negative at {model.describe(diagonal.argmin())}.")
     if not diagonal.any():
         raise ModelError("The model has no mass. Give its nodes or its elements mass.")
-
-
-def _largest(model: Model, shape: Array) -> str:
-    """The DOF that moves most. A rotation counts as the motion that it gives over a hundredth of the model."""
-    arm = 0.01 * (np.ptp(model.coordinates, axis=0).max() or 1)
-    return model.describe(int(np.abs(shape * np.where(model.dof_component < 3, 1, arm)).argmax()))
 
 
 def _modes(

@@ -59,6 +59,11 @@ class Model:
     def describe(self, dof: int) -> str:
         return f"node {self.nodes[self.dof_node[dof]]}, DOF {COMPONENTS[self.dof_component[dof]]}"
 
+    def moves_most(self, shape: Array) -> str:
+        """A rotation counts as the motion that it gives over a hundredth of the model."""
+        arm = 0.01 * (np.ptp(self.coordinates, axis=0).max() or 1)
+        return self.describe(int(np.abs(shape * np.where(self.dof_component < 3, 1, arm)).argmax()))
+
     def translation(self, axis: int) -> Array:
         """A unit rigid translation."""
         return np.asarray(self.dof_component == axis, dtype=float)

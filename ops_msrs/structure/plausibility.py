@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
 from ops_msrs._units import METRES, G
 from ops_msrs.structure.model import Model
@@ -47,4 +48,26 @@ def _shape_doubts(model: Model, up: str, metres: float) -> list[str]:
     beside = offset[other]
     if beside > max(3 * abs(offset["xyz".index(up)]), 0.25 * np.ptp(model.coordinates[:, other]), 0.5 / metres):
         return [f"The model's mass stands off its supports along {'xyz'[other]}, but up={up!r}. Check up."]
+    return []
+
+
+def state_doubts(model: Model, up: str, free: sparse.csc_array) -> list[str]:
+    """The static values stand for gravity in design checks, so say where they are something else."""
+    along = model.dof_component < 3
+    largest = np.abs(model.static_reaction[along]).max(initial=0)
+    if largest <= 1e-15 * model.stiffness.max():
+        return []
+    unbalanced = free @ (free.T @ model.static_reaction) * along
+    if np.abs(unbalanced).max() > 0.01 * largest:
+        return [
+            f"The model is not in equilibrium, most of all at {model.moves_most(unbalanced)}: loads were added or "
+            "displacements set after its last analysis. Its static values are not those of gravity."
+        ]
+    net = np.abs([model.translation(axis) @ model.static_reaction for axis in range(3)])
+    sideways = np.delete(net, "xyz".index(up)).max()
+    if sideways > max(0.02 * net["xyz".index(up)], 1e-3 * largest):
+        return [
+            f"The model carries a net horizontal load of {sideways:.4g}, as after a pushover. Its stiffness and static "
+            "values include that."
+        ]
     return []

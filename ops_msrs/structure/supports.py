@@ -9,19 +9,14 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from ops_msrs._checks import Array, whole
-from ops_msrs._errors import InputError, ModelError, listed, warn
+from ops_msrs._errors import InputError, ModelError, listed
 from ops_msrs.structure.constraints import Reduction
+from ops_msrs.structure.grouping import default_groups
 from ops_msrs.structure.model import Model, plan
 
 SupportsArgument: TypeAlias = Mapping[str, int | Iterable[int]]
-
-NEIGHBOURS = 6.0
-"""Fixed nodes this close in plan (m) belong to one foundation."""
-WIDEST = 30.0
-"""No default support is wider than this (m)."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +42,11 @@ def find_supports(
     reach = abs(reduction.transformation).T @ np.abs(model.stiffness.diagonal())
     holds = _by_node(model, model.fixed & (reach > 0))
     planar = _planar_restraints(model, holds, points)
+    # A vertical restraint that the structure can feel bears on the ground, even if every node has one.
+    felt = _by_node(model, abs(model.stiffness) @ ~model.fixed > 0)[:, "xyz".index(up)]
+    planar[:, "xyz".index(up)] &= not (planar[:, "xyz".index(up)] & felt).any()
     rest = np.flatnonzero((holds & ~planar).any(axis=1) & ~taken)
-    clusters, notes = _default_groups(model, reduction, rest, points)
+    clusters, notes = default_groups(model, reduction, rest, points)
     if groups and clusters:
         notes.append(f"Fixed nodes that supports= leaves out were grouped by default: {listed(model.nodes[rest])}.")
     names = (name for i in range(len(groups) + len(clusters)) if (name := f"S{i + 1}") not in groups)
@@ -144,47 +142,3 @@ def _planar_restraints(model: Model, holds: Array, points: Array) -> Array:
             if np.linalg.norm(np.ptp(points[run], axis=0)) >= 0.5 * extent:
                 planar[run, axis] = True
     return planar
-
-
-def _default_groups(model: Model, reduction: Reduction, rows: Array, points: Array) -> tuple[list[Array], list[str]]:
-    if not rows.size:
-        return [], []
-    places, where = np.unique(points[rows], axis=0, return_inverse=True)
-    place_of = dict(zip(rows.tolist(), where.ravel().tolist(), strict=True))
-    near = KDTree(places).query_pairs(NEIGHBOURS * (1 + 1e-6), output_type="ndarray")
-    tied = []
-    for tie in reduction.ties:
-        ends = [place_of[row] for row in model.dof_node[list(tie)] if row in place_of]
-        tied += [(ends[0], end) for end in ends[1:]]
-    pairs = np.vstack([near, np.array(tied, dtype=int).reshape(-1, 2)])
-    graph = sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(places),) * 2)
-    labels = connected_components(graph, directed=False)[1][where.ravel()]
-    groups, notes = [], []
-    for label in np.unique(labels):
-        members = rows[labels == label]
-        pieces = _cut(members, points)
-        groups += pieces
-        if len(pieces) > 1:
-            notes.append(
-                f"The fixed nodes {listed(model.nodes[members])} form a chain more than {WIDEST:g} m long, which was "
-                f"cut into {len(pieces)} supports. Set the grouping with supports=."
-            )
-    if len(groups) == 1 and len(places) > 1:
-        notes.append(
-            f"All fixed nodes ({listed(model.nodes[rows])}) were grouped into one support, as none is more than "
-            f"{NEIGHBOURS:g} m from the next, so there is no spatial variation. Check length_unit, or pass supports=."
-        )
-    centres = np.array([points[group].mean(axis=0) for group in groups]).round(6)
-    longer = int(np.ptp(centres[:, 1]) > np.ptp(centres[:, 0]))
-    order = np.lexsort((centres[:, 1 - longer], centres[:, longer]))
-    return [groups[i] for i in order], [warn(note) for note in notes]
-
-
-def _cut(rows: Array, points: Array) -> list[Array]:
-    """Halve a group along its longer side until every piece is narrow enough."""
-    spans = np.ptp(points[rows], axis=0)
-    if spans.max() <= WIDEST * (1 + 1e-6):
-        return [rows]
-    along = points[rows, spans.argmax()]
-    first = along <= along.min() + spans.max() * (0.5 + 1e-9)
-    return _cut(rows[first], points) + _cut(rows[~first], points)

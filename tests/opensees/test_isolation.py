@@ -168,6 +168,21 @@ def test_a_script_s_model_is_taken_at_the_right_moment(tmp_path, ending):
     assert (tmp_path / "earlier.out").read_text() == "weeks of work"
 
 
+@pytest.mark.parametrize("read", ["np.loadtxt('u.out')", "open('u.out').read()", "pathlib.Path('u.out').read_text()"])
+def test_a_script_reads_back_what_its_recorder_wrote_now(tmp_path, monkeypatch, read):
+    monkeypatch.chdir(tmp_path)
+    Path("u.out").write_text("7.0")
+    lines = [
+        "import pathlib, numpy as np; from tests.models import frame, ops; frame(); ops.setTime(3.0)",
+        "ops.recorder('Node', '-file', 'u.out', '-node', 4, '-dof', 1, 'disp'); ops.record(); ops.remove('recorders')",
+        f"assert float({read}) == 0",
+        "ops.wipe()",
+    ]
+    Path("model.py").write_text("\n".join(lines))
+    assert ms.from_opensees(length_unit="m", script="model.py").state.endswith("before the wipe on line 4 of model.py")
+    assert Path("u.out").read_text() == "7.0"
+
+
 def test_a_failing_script_is_named_with_its_line(tmp_path):
     (tmp_path / "model.py").write_text("x = 1\n1 / 0\n")
     with pytest.raises(ms.ModelError, match=r"line 2 of model\.py with ZeroDivisionError"):

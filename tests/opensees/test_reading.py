@@ -262,7 +262,7 @@ def test_sound_models_raise_no_warning(name, recwarn):
     build, up, *_ = CASES[name]
     build()
     ms.from_opensees(length_unit="m", up=up, modes=3)
-    assert [str(warning.message) for warning in recwarn] == []
+    assert [str(warning.message)[:16] for warning in recwarn] == ["Bearing 122, 124"] * (name == "bearings")
 
 
 def with_spring(*material, push=0.0):
@@ -277,6 +277,27 @@ def with_spring(*material, push=0.0):
     models.static_analysis()
 
 
+def gap_beside_a_spring():
+    with_spring("Elastic", 1e4)
+    ops.uniaxialMaterial("ElasticPPGap", 8, 1e5, -1e4, -0.05)
+    ops.uniaxialMaterial("Parallel", 9, 7, 8)
+    ops.remove("element", 50)
+    ops.element("zeroLength", 50, 50, 1, "-mat", 9, "-dir", 1)
+
+
+def own_damping():
+    models.frame()
+    ops.damping("Uniform", 1, 0.05, 1.0, 10.0)
+    ops.element("elasticBeamColumn", 60, 1, 2, 1.0, 3e7, 1.0, 1, "-damp", 1)
+
+
+def test_resultants_that_cannot_be_read_are_refused():
+    models.skew_slab(piles=3, depth=1)
+    ops.element("ShellNLDKGQ", 9, 1, 101, 102, 2, 1)
+    with pytest.raises(ms.InputError, match="ShellNLDKGQ"):
+        ms.from_opensees(length_unit="m", up="z", responses=Shells())
+
+
 @pytest.mark.parametrize(
     ("build", "options", "message"),
     [
@@ -285,6 +306,19 @@ def with_spring(*material, push=0.0):
         (partial(with_spring, "Viscous", 500.0, 1.0), {}, "Material 7 is a dashpot"),
         (partial(with_spring, "ViscousDamper", 1e4, 500.0, 0.5), {}, "Material 7 is a dashpot"),
         (partial(with_spring, "Elastic", 1e4, 50.0), {}, "Material 7 is a dashpot"),
+        (gap_beside_a_spring, {}, "Element 50 .* is open"),
+        (partial(with_spring, "Elastic", 1e4, push=500.0), {}, "net horizontal load of 500"),
+        (
+            lambda: (models.frame(), ops.timeSeries("Linear", 1), ops.pattern("Plain", 1, 1), ops.load(3, 0, -9, 0)),
+            {},
+            "no analysis",
+        ),
+        (
+            lambda: (models.cable_stayed(), ops.setNodeDisp(4, 2, 0.1, "-commit"), ops.load(9, 0, -9e3, 0)),
+            {},
+            "not in equilibrium",
+        ),
+        (own_damping, {}, "Element 60 has damping of its own"),
         (models.cable_stayed, {"length_unit": "ft"}, "nearest to g in 'm'"),
         (partial(models.frame, length=1000.0), {}, "113,000 m long|1.13e.05 m long"),
         (models.fibre_piers, {"up": "z"}, "loads act mainly along y"),

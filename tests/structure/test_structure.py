@@ -118,6 +118,44 @@ def test_a_pile_group_is_one_support_unless_overridden():
     assert own == {"ends": tuple(sorted(default["S1"] + default["S3"])), "S1": default["S2"]}
 
 
+@pytest.mark.parametrize(("width", "skew", "radius"), [(8, 0, 1e9), (15, 30, 1e9), (12, 0, 90), (7, 45, 400)])
+def test_bearings_side_by_side_are_one_support_and_a_short_span_is_not(width, skew, radius):
+    stations, points = np.cumsum([0, 18, 45, 45, 45, 30]) / radius, {}
+    for i, angle in enumerate(stations):
+        across = width / 2 * np.array([-np.sin(angle + np.radians(skew)), np.cos(angle + np.radians(skew))])
+        centre = radius * np.array([np.sin(angle), 1 - np.cos(angle)])
+        points |= {2 * i + 1: (*(centre + across), 0), 2 * i + 2: (*(centre - across), 0)}
+    star = np.eye(13) - (np.arange(13) == 12) - (np.arange(13) == 12)[:, None]
+    star[12, 12] = 12
+    dofs = [(tag, "ux") for tag in range(1, 14)]
+    options = {"dofs": dofs, "fixed": dofs[:12], "length_unit": "m", "up": "z"}
+    structure = ms.from_matrices(star, np.ones(13), coordinates=points | {13: (0, 0, 9)}, **options)
+    assert sorted(groups(structure).values()) == [(tag, tag + 1) for tag in range(1, 13, 2)]
+
+
+def test_a_foundation_split_in_two_is_warned_of():
+    models.skew_slab(piles=3, depth=2)
+    split = ms.from_opensees(length_unit="m", up="z", supports={"one pile": [15001, 25001]})
+    with pytest.warns(ms.MsrsWarning, match="share a foundation"):
+        ms.msrs(
+            split,
+            ms.Excitation(
+                {"y": ms.spectra.ASCE7(0.1, 0.05, 8, pgd=2)}, coherency=ms.coherency.Independent(), duration=9
+            ),
+        )
+
+
+def test_rollers_under_every_node_are_supports():
+    models.beam(spans=(30.0,) * 4, elements=1, consistent=True)
+    assert [name for name, axis in ms.from_opensees(length_unit="m").support_dofs if axis == "y"] == [
+        "S1",
+        "S2",
+        "S3",
+        "S4",
+        "S5",
+    ]
+
+
 def test_a_bridge_is_never_chained_into_one_support_in_silence():
     models.beam(spans=(5.0,) * 20, elements=4)
     with pytest.warns(ms.MsrsWarning, match="cut into 4 supports"):
@@ -136,7 +174,7 @@ def test_planar_restraints_are_not_supports():
     with pytest.raises(ms.ModelError, match="direction 'y'"):
         ms.msrs(structure, ms.Excitation({"y": SHAKING.components["x"]}, coherency=SHAKING.coherency, duration=9))
     models.diaphragm()
-    assert list(groups(ms.from_opensees(length_unit="m", up="z")).values()) == [(1,), (2,), (3,), (4,)]
+    assert list(groups(ms.from_opensees(length_unit="m", up="z")).values()) == [(1, 2), (3, 4)]
 
 
 def test_a_node_constrained_twice():

@@ -34,6 +34,17 @@ def settled(springs=False):
     models.static_analysis()
 
 
+def pinned():
+    models.beam(elements=6)
+    for tag in range(1, 14):
+        ops.remove("sp", tag, 1)
+    for tag in (1, 7, 13):
+        ops.remove("sp", tag, 2)
+        ops.node(100 + tag, *ops.nodeCoord(tag))
+        ops.fix(100 + tag, 1, 1, 1)
+        ops.equalDOF(100 + tag, tag, 1, 2)
+
+
 def in_millimetres():
     models.frame(length=1000.0, force=1000.0)
     ops.node(50, 30_000.0, 900.0)
@@ -61,6 +72,8 @@ CASES = {
     "chains under Rayleigh": (models.chained, "y", RAYLEIGH),
     "chains": (models.chained, "y", 0.05),
     "bearings": (partial(models.on_bearings, loaded=False), "z", 0.05),
+    "the P-delta moments of loaded bearings": (models.on_bearings, "z", 0.05),
+    "pins by equalDOF to fixed nodes": (pinned, "y", 0.05),
     "cables": (models.cable_stayed, "y", 0.03),
     "diaphragm": (models.diaphragm, "z", 0.05),
     "bricks": (models.brick_piers, "z", 0.05),
