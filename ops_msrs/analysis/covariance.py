@@ -9,12 +9,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from ops_msrs._checks import Array
 from ops_msrs.analysis.cross_spectrum import CrossSpectrum, transfer
 from ops_msrs.structure.structure import Structure
+
+_STRIP = 72
 
 
 def pair_factors(natural: Array, damping: Array) -> tuple[Array, Array]:
@@ -102,19 +106,26 @@ class Covariance:
             matrix[np.ix_(places, places)] += part.matrix
         return cls(np.hstack([part.projection for part in parts]), matrix)
 
+    @cached_property
+    def _folded(self) -> tuple[Array, Array, list[tuple[slice, Array]]]:
+        """The matrix in the pieces that ``parts`` uses.
+
+        A quadratic form needs only one triangle, so the dynamic block is cut into strips that end at the diagonal.
+        """
+        size = self.projection.shape[1]
+        lower = np.tril(self.matrix[size:, size:]) * 2 - np.diag(np.diag(self.matrix)[size:])
+        cuts = np.linspace(0, len(lower), -(-len(lower) // _STRIP) + 1).astype(int)
+        strips = [(slice(start, stop), lower[start:, start:stop].copy()) for start, stop in pairwise(cuts)]
+        return self.matrix[:size, :size].copy(), 2 * self.matrix[size:, :size], strips
+
     def parts(self, coefficients: Array) -> Array:
         """Pseudo-static, cross and dynamic parts of the variance, from rows of (a, d, q·φ): (3, response)."""
-        dofs, size = self.projection.shape
+        dofs, (ground, cross, strips) = len(self.projection), self._folded
         static = coefficients[:, :dofs] @ self.projection
         dynamic = np.hstack([coefficients[:, dofs : 2 * dofs] @ self.projection, coefficients[:, 2 * dofs :]])
-        product = dynamic @ self.matrix[size:]
-        return np.array(
-            [
-                np.maximum(np.einsum("ij,ij->i", static @ self.matrix[:size, :size], static), 0),
-                2 * np.einsum("ij,ij->i", product[:, :size], static),
-                np.maximum(np.einsum("ij,ij->i", product[:, size:], dynamic), 0),
-            ]
-        )
+        own = sum(np.vecdot(dynamic[:, columns.start :] @ strip, dynamic[:, columns]) for columns, strip in strips)
+        squares = np.maximum(np.vecdot(static @ ground, static), 0), np.maximum(own, 0)
+        return np.array([squares[0], np.vecdot(dynamic @ cross, static), squares[1]])
 
 
 def expand(structure: Structure, covariances: Sequence[Covariance]) -> Array:

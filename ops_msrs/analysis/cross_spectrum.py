@@ -43,7 +43,10 @@ def choose_grid(
 
     def gains(omega: Array) -> Array:
         squared = omega[:, None] ** 2
-        return np.asarray(1 / ((natural**2 - squared) ** 2 + (2 * damping * natural) ** 2 * squared))
+        divisor = natural**2 - squared
+        divisor *= divisor
+        divisor += (2 * damping * natural) ** 2 * squared
+        return np.asarray(np.reciprocal(divisor, out=divisor))
 
     def densities(omega: Array) -> Array:
         return np.column_stack([power._density(omega) for power in powers])
@@ -56,12 +59,13 @@ def choose_grid(
     def probe(panels: Grid) -> Array:
         omega = panels.omega
         density = densities(omega) * panels.weights[:, None]
-        modal = gains(omega) * (density @ (1 / strength))[:, None]
+        modal = gains(omega)
+        modal *= (density @ (1 / strength))[:, None]
         slow = density[:, finite] / omega[:, None] ** 4
         plain = [density * (omega < max(breaks))[:, None], density / (1 + omega[:, None] ** 2)]
-        plain += [values * omega[:, None] ** order for order in orders for values in (modal, slow)]
+        plain += [values * omega[:, None] ** order if order else values for order in orders for values in (modal, slow)]
         between = coherency.modulus(field.coherency, omega, field.distance[first, second])
-        between = between * panels.phases(field.arrival_time[second] - field.arrival_time[first])
+        between = between * panels.phases(field.arrival_time, first, second)
         turned = [np.exp(1j * site.phase(omega)) for site in sites]
         factors = np.column_stack([np.ones(omega.size), between, *turned])
         paired = [factors * (modal @ (1 / variance))[:, None], factors * slow.sum(axis=1)[:, None]]
@@ -91,18 +95,17 @@ class CrossSpectrum:
     def on(cls, grid: Grid, field: Field) -> CrossSpectrum:
         size = len(field.names)
         first, second = np.triu_indices(size)
-        delays, which = np.unique(
-            (field.arrival_time[second] - field.arrival_time[first]).round(12), return_inverse=True
-        )
+
         real = np.empty((grid.omega.size, first.size))
-        imaginary = np.empty_like(real) if delays.any() or any(field.sites) else None
+        imaginary = np.empty_like(real) if field.arrival_time.any() or any(field.sites) else None
         step = max(200_000 // (POINTS * first.size), 1)
         for start in range(0, grid.low.size, step):
             part, rows = grid[start : start + step], slice(start * POINTS, (start + step) * POINTS)
             amplitudes = field.amplitudes(part.omega) * np.sqrt(part.weights)[:, None]
-            values = field.modulus(part.omega)[:, first, second] * amplitudes[:, first] * amplitudes[:, second].conj()
+            values = field.modulus(part.omega).reshape(-1, size**2).take(first * size + second, axis=1)
+            values = values * amplitudes.take(first, axis=1) * amplitudes.conj().take(second, axis=1)
             if imaginary is not None:
-                values = values * part.phases(delays)[:, which]
+                values = values * part.phases(field.arrival_time, first, second)
                 imaginary[rows] = values.imag
             real[rows] = values.real
         return cls(grid, size, real, imaginary)

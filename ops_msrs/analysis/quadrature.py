@@ -53,16 +53,21 @@ class Grid:
     def split(self, chosen: Array) -> Grid:
         return _joined(self[~chosen], self[chosen].halves())
 
-    def phases(self, delays: Array) -> Array:
-        """Stand-ins for exp(iωΔt): (frequency, delay).
+    def phases(self, times: Array, first: Array, second: Array) -> Array:
+        """Stand-ins for exp(iωΔt), with Δt = times[second] - times[first]: (frequency, pair).
 
         Where a panel spans too much phase, they integrate the product of the exponential and the panel's
         interpolating polynomial exactly (Filon's idea), so that a long delay costs almost no extra points.
         """
-        phases = np.exp(1j * self.omega[:, None] * delays).reshape(self.low.size, POINTS, delays.size)
+        delays, lags = times[second] - times[first], np.exp(1j * self.omega[:, None] * times)
+        phases = (lags.take(second, axis=1) * lags.conj().take(first, axis=1)).reshape(
+            self.low.size, POINTS, first.size
+        )
+        phases[:, :, delays == 0] = 1
         panel, which = np.nonzero(np.abs(self._half[:, None] * delays) > _FOLLOWED)
         angle = self._half[panel] * delays[which]
-        bessel = [np.sin(angle) / angle, (np.sin(angle) / angle - np.cos(angle)) / angle]
+        bessel = [np.sin(angle) / angle]
+        bessel.append((bessel[0] - np.cos(angle)) / angle)
         for order in range(1, POINTS - 1):
             bessel.append((2 * order + 1) / angle * bessel[-1] - bessel[-2])
         centre = np.exp(1j * (self.low + self._half)[panel] * delays[which])

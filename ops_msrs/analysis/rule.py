@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 
 from ops_msrs import _checks as check
 from ops_msrs._checks import Array
-from ops_msrs._errors import InputError
+from ops_msrs._errors import InputError, warn
 from ops_msrs._plotting import bars
 from ops_msrs.analysis.contributions import Contributions, contributions
 from ops_msrs.analysis.correlations import Correlations, correlations
@@ -22,6 +22,7 @@ from ops_msrs.analysis.setting import Setting, choose_field, fields_of
 from ops_msrs.analysis.tables import NEGLIGIBLE, quotient
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
+from ops_msrs.structure.grouping import WIDEST
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
@@ -62,18 +63,18 @@ class MsrsResult(PeakTable):
 
     def correlations(self, component: str | None = None) -> Correlations:
         """The three tables of ρ for one component, which may be left out if there is only one."""
-        return correlations(self._setting, choose_field(self._fields, component))
+        return correlations(self._rule.integrated(self._setting), choose_field(self._fields, component))
 
     def contributions(self, response: Sequence[object]) -> Contributions:
         """The squared peak of one response by mode, by support and by pair of supports."""
         peak = self._frame["peak"].iloc[self.structure._responses.position(response)]
         scales = self._rule.scale(self._setting, self._fields).scales
-        return contributions(self._setting, self._fields, scales, response, peak**2)
+        return contributions(self._rule.integrated(self._setting), self._fields, scales, response, peak**2)
 
     def _peaks_with(self, gains: Sequence[Array]) -> Array:
         """The peaks if each field's ``mean_peaks`` were multiplied by its gains."""
         scaled = self._rule.scale(self._setting, [field.simplest() for field in self._fields], gains)
-        return self._rule.peak(expand(self.structure, scaled.covariances).sum(axis=1), self.excitation.duration)
+        return self._rule.peak(expand(self.structure, scaled.covariances), self.excitation.duration)
 
     def plot(self, ax: Axes | None = None, *, count: int = 15) -> Axes:
         """The responses that spatial variation raises most."""
@@ -95,24 +96,25 @@ def msrs(
 
     ``missing_mass`` adds the static response of the modes left out to ground acceleration up to ``cutoff_hz``.
     ``rule="peak-factors"`` keeps each process's own peak factor, and gives the distribution of the peak; its
-    ``peak_factor`` is as in ``random_vibration``. ``tolerance`` is the relative error of the frequency integrals.
+    ``peak_factor`` is as in ``random_vibration``. ``rule="refined"`` is the closest to simulation.
+    ``tolerance`` is the relative error of the frequency integrals.
     """
     check.one_of("rule", rule, RULES)
     if peak_factor is not None and rule != "peak-factors":
         raise InputError('peak_factor= needs rule="peak-factors".')
-    fields, notes = fields_of(structure, excitation)
+    fields, notes = fields_of(structure, excitation, RULES[rule])
     setting, duration = Setting(structure, excitation, bool(missing_mass), cutoff_hz, tolerance), excitation.duration
     method = Rule(rule, PeakModel.of("der-kiureghian" if peak_factor is None else peak_factor, structure))
     varying = method.scale(setting, [field.simplest() for field in fields])
-    together = method.scale(setting, [field.enveloped(duration, "formula") for field in fields])
+    together = method.scale(setting, [field.enveloped(duration, RULES[rule]) for field in fields])
     parts, uniform_parts = np.split(expand(structure, [*varying.covariances, *together.covariances]), 2)
     moments = np.maximum(parts.sum(axis=1), 0)
-    peak, uniform = method.peak(moments, duration), method.peak(uniform_parts.sum(axis=1), duration)
+    peak, uniform = method.peak(parts, duration), method.peak(uniform_parts, duration)
     static = structure._responses.static
     columns = {
         "peak": peak,
-        "dynamic_peak": method.peak(parts[:, 2], duration, total=False),
-        "pseudo_static_peak": method.peak(parts[:, 0], duration, total=False),
+        "dynamic_peak": method.peak(parts, duration, only=2),
+        "pseudo_static_peak": method.peak(parts, duration, only=0),
         "uniform": uniform,
         "ratio": quotient(peak, uniform, NEGLIGIBLE * structure._responses.largest_alike(np.maximum(peak, uniform))),
         "pseudo_static_share": quotient(parts[0, 0], moments[0]),
@@ -129,4 +131,25 @@ def msrs(
         notes.append(f"Peak factors: {method.model.description}, over {duration:g} s.")
     error = max(varying.error, together.error)
     frame, notes = pd.DataFrame(columns, index=structure.responses), notes + setting.notes(fields, error)
-    return MsrsResult(frame, tuple(notes), structure, peaks, error, method, setting, tuple(fields))
+    result = MsrsResult(frame, tuple(notes), structure, peaks, error, method, setting, tuple(fields))
+    return replace(result, notes=(*notes, *_split_foundation(result)))
+
+
+def _split_foundation(result: MsrsResult) -> list[str]:
+    """Two supports of one stiff foundation or end beam strain it enormously."""
+    frame, field = result._frame, max(result._fields, key=lambda each: len(each.names))
+    apart = field.distance + np.diag(np.full(len(field.names), np.inf))
+    if apart.min() > WIDEST or "reaction" not in frame.index.unique("kind"):
+        return []
+    rows = frame[result._significant(0.5)].query(
+        "kind == 'reaction' and peak > 10 * uniform and pseudo_static_share > 0.95"
+    )
+    if rows.empty:
+        return []
+    first, second = (field.names[k] for k in np.unravel_index(apart.argmin(), apart.shape))
+    message = (
+        f"The reaction at node {rows['peak'].idxmax()[1]} is almost all from differential motion, and supports {first} "
+        f"and {second} are only {apart.min():.3g} m apart. If two supports share a foundation, "
+        "group them with supports=."
+    )
+    return [warn(message)]

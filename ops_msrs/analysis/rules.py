@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,10 +17,14 @@ from ops_msrs.analysis.tables import quotient
 from ops_msrs.ground.consistent import FromPower
 from ops_msrs.ground.excitation import Source
 from ops_msrs.ground.field import Field
-from ops_msrs.ground.peak_factors import mean_factor
+from ops_msrs.ground.peak_factors import mean_factor, shape
 from ops_msrs.ground.spectrum import Spectrum
 
-RULES = ("standard", "peak-factors")
+RULES = {"standard": "formula", "peak-factors": "formula", "refined": "recursion"}
+"""How each rule turns a response spectrum into a power spectrum."""
+REFINED = np.array([0.049, 0.191, -0.028, 0.298])
+"""From ``python -m tests.benchmarks fit``."""
+_BUILD_UP, _FITTED_GAPS = 0.35, (0.7, 1.1)
 
 
 def mean_peaks(setting: Setting, field: Field, model: str = "der-kiureghian") -> Array:
@@ -46,7 +50,11 @@ def mean_peaks(setting: Setting, field: Field, model: str = "der-kiureghian") ->
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """A rule's covariances, one for each order of moment that it needs, and the scales behind them by field."""
+    """A rule's covariances, and the scales behind them by field.
+
+    ``standard`` has the variance alone. The others have three orders of moment, and ``refined`` then has the variance
+    as ``standard`` scales it.
+    """
 
     covariances: list[Covariance]
     scales: list[Array]
@@ -55,33 +63,65 @@ class Scaled:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """``standard`` is Eq. 4.2 of Der Kiureghian and Neuenhofer (1991), and ``peak-factors`` is their Eq. 4.1."""
+    """``standard`` is Eq. 4.2 of Der Kiureghian and Neuenhofer (1991), ``peak-factors`` is their Eq. 4.1, and
+    ``refined`` lies between the two."""
 
     name: str
     model: PeakModel
 
+    def integrated(self, setting: Setting) -> Setting:
+        """What the correlations are computed for. A mode that has no time to build up acts as if more damped."""
+        if self.name != "refined":
+            return setting
+        structure = setting.structure
+        damping = structure.damping + _BUILD_UP / (structure.omega * setting.excitation.duration)
+        return replace(setting, structure=replace(structure, damping=damping))
+
     def scale(self, setting: Setting, fields: Sequence[Field], gains: Sequence[Array] = ()) -> Scaled:
         """``gains`` multiply each field's ``mean_peaks``."""
-        orders = [0] if self.name == "standard" else [0, 1, 2]
+        orders, inner = [0] if self.name == "standard" else [0, 1, 2], self.integrated(setting)
         by_field, scales, error = [], [], 0.0
         for i, field in enumerate(fields):
             peaks = mean_peaks(setting, field, self.model.name) * (gains[i] if gains else 1)
-            spectrum = setting.spectrum(field, orders)
-            integrals = [setting.integrals(spectrum, order) for order in orders]
+            if i == 0 or field.signature != fields[i - 1].signature:
+                spectrum = inner.spectrum(field, orders)
+                integrals = [inner.integrals(spectrum, order) for order in orders]
             moments = np.array([each.variances() for each in integrals])
-            if self.name != "standard":
-                peaks = peaks / mean_factor(moments, setting.excitation.duration, self.model.name)
-            scales.append(setting.masked(np.nan_to_num(quotient(peaks, np.sqrt(moments[0])))))
-            by_field.append(
-                [Covariance.of(setting.structure, field.projection, each, scales[-1]) for each in integrals]
+            to_peak = setting.masked(np.nan_to_num(quotient(peaks, np.sqrt(moments[0]))))
+            factor = (
+                1 if self.name == "standard" else mean_factor(moments, setting.excitation.duration, self.model.name)
             )
+            scales.append(to_peak / factor)
+            pairs = [(each, scales[-1]) for each in integrals] + [(integrals[0], to_peak)] * (self.name == "refined")
+            by_field.append([Covariance.of(inner.structure, field.projection, *pair) for pair in pairs])
             error = max(error, spectrum.grid.error)
         return Scaled([Covariance.of_independent(each) for each in zip(*by_field, strict=True)], scales, error)
 
-    def peak(self, moments: Array, duration: float, *, total: bool = True) -> Array:
-        """From moments (order, response). A user's own factors are for the total response only."""
-        moments = np.maximum(moments, 0)
+    def peak(self, parts: Array, duration: float, only: int | None = None) -> Array:
+        """From the expanded covariances, (covariance, part, response); of one part alone if ``only`` is its number."""
+        if only is not None:
+            parts = parts * (np.arange(3) == only)[:, None]
+        moments = np.maximum(parts.sum(axis=1), 0)
         if self.name == "standard":
             return np.asarray(np.sqrt(moments[0]))
-        model = self.model if total else PeakModel(self.model.name, None)
+        if self.name == "refined":
+            peak, terms = refined_terms(parts, duration)
+            return np.asarray(peak * np.exp(REFINED @ terms))
+        model = self.model if only is None else PeakModel(self.model.name, None)  # a user's factors are for the total
         return model.distribution(moments, duration).columns()["peak"]
+
+
+def refined_terms(parts: Array, duration: float) -> tuple[Array, Array]:
+    """The peak by Eq. 4.1, and the terms whose sum, weighted by ``REFINED``, is the logarithm of its correction.
+
+    Eq. 4.1 takes a response for one broad-band process, and so counts too many independent peaks in a sum of slow and
+    narrow-band ones. Combining the parts' own peaks errs the other way. The terms hold the gap between the two.
+    """
+    moments = np.maximum(parts[:3].sum(axis=1), 0)
+    peak, bandwidth = mean_factor(moments, duration) * np.sqrt(moments[0]), shape(moments, duration)[1]
+    slow, modal = mean_factor(parts[:3, 0], duration) * np.sqrt(parts[0, 0]), np.sqrt(parts[3, 2])
+    twice_rho = np.nan_to_num(quotient(parts[0, 1], np.sqrt(parts[0, 0] * parts[0, 2])))
+    apart = np.sqrt(np.maximum(slow**2 + twice_rho * slow * modal + modal**2, 0))
+    # Parts that nearly cancel can give any gap; outside the range that was fitted, it is held at its edge.
+    gap = np.log(np.clip(np.nan_to_num(quotient(apart, peak), nan=1), *_FITTED_GAPS))
+    return peak, np.array([np.ones(peak.size), gap, bandwidth, gap * bandwidth])

@@ -101,7 +101,7 @@ def _recursion(first: FirstOrder) -> PowerSpectrum:
     gain = np.vstack([gain, fine**-4.0])
     weights, target = _log_moments(fine), np.append(first.spectrum.sd(2 * np.pi / tuned), first.spectrum.pgd)
     density, between = first._density(omega), np.empty(fine.size)
-    floor = 1e-9 * density
+    floor = np.where(omega < 2, 0.2, 1e-9) * density  # or the slow part below would dig a notch beside itself
     for _ in range(60):
         between[::2], between[1::2] = density, np.sqrt(density[1:] * density[:-1])
         moments = (gain @ (between[:, None] * weights)).T

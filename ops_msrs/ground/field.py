@@ -85,6 +85,11 @@ class Field:
         alike = len(set(self.sources)) == len(set(self.sites)) == 1 and not self.arrival_time.any()
         return len(self.names) == 1 or (coherent and alike)
 
+    @property
+    def signature(self) -> tuple[object, ...]:
+        """Equal for two fields with one cross-spectrum, as the two horizontal components often are."""
+        return self.powers, id(self.coherency), self.sites, self.distance.tobytes(), self.arrival_time.tobytes()
+
     def amplitudes(self, omega: Array) -> Array:
         """√G exp(iθ), without the delays: (frequency, support)."""
         roots = {power: np.sqrt(power._density(omega)) for power in dict.fromkeys(self.powers)}
@@ -102,7 +107,7 @@ class Field:
         values = np.column_stack([coherency.modulus(self.coherency, omega, distances), np.ones(omega.size)])
         places = np.full((size, size), distances.size)
         places[first, second] = places[second, first] = where
-        matrices = values[:, places]
+        matrices = values.take(places, axis=1)
         return coherency.nearest_valid(matrices) if repair and not coherency.always_valid(self.coherency) else matrices
 
     def cross_spectrum(self, omega: Array) -> Array:

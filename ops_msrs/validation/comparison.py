@@ -62,6 +62,8 @@ class Validation(ResponseTable):
     design: MsrsResult
     history: TimeHistoryResult
     _sampler: Sampler
+    _gains: Sequence[Array]
+    """The records' own mean peaks over their targets, by component."""
     _size_column: ClassVar[str] = "simulated"
     _shown: ClassVar[Sequence[str]] = (
         "msrs",
@@ -194,4 +196,6 @@ def compare(design: MsrsResult, motions: Motions, engine: Engine, window: Window
     }
     frame = pd.DataFrame(columns, index=structure.responses)
     frame.attrs["window"] = window
-    return Validation(frame, tuple(dict.fromkeys(design.notes + history.notes)), structure, design, history, sampler)
+    return Validation(
+        frame, tuple(dict.fromkeys(design.notes + history.notes)), structure, design, history, sampler, gains
+    )

@@ -263,3 +263,19 @@ def test_results_read_well(bridge, ax):
     assert result.plot(ax).patches[0].get_width() == result.amplified()["ratio"].max()
     result.to_frame()["peak"] *= 0
     assert result.to_frame()["peak"].any()
+
+
+def test_the_refined_rule_is_closer_to_simulation_than_the_published_ones():
+    """On a bridge that it was not fitted to, where pseudo-static and dynamic parts are of similar size."""
+    models.beam(elements=8)
+    beam = ms.from_opensees(length_unit="m")
+    excitation = shaking({"y": SITE}, coherency=ms.coherency.Independent(), wave=None, duration=10)
+    check = ms.validate(beam, excitation, samples=300, rule="refined")
+    simulated = check.significant()["simulated"]
+    errors = {
+        rule: (peaks(beam, excitation, rule=rule) / simulated - 1).dropna()
+        for rule in ("standard", "peak-factors", "refined")
+    }
+    assert errors["refined"].between(-0.05, 0.10).all()
+    assert errors["refined"].abs().mean() < min(errors[rule].abs().mean() for rule in ("standard", "peak-factors"))
+    assert check.design.contributions(("element", 8, "Mz_j")).to_frame()["share"]["support"].sum() == pytest.approx(1)

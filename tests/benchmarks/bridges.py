@@ -1,0 +1,83 @@
+"""The bridges on which the rules are judged, and the other, random ones to which the refined rule is fitted."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import ops_msrs as ms
+from ops_msrs_opensees import demo_bridge
+from tests import models
+
+SEAOC = ms.spectra.Tabulated([0, 0.15, 0.575, 3.0], [0.5, 1.25, 1.25, 1.25 * 0.575 / 3], pgd=0.383)
+SOILS = {ground: ms.spectra.Eurocode8(0.3, ground) for ground in "ABCD"}
+COLUMNS = {"A": None, "B": ms.SoilColumn(18, 0.4), "C": ms.SoilColumn(10, 0.3), "D": ms.SoilColumn(6, 0.25)}
+FIELDS = {
+    "coherent": (ms.coherency.Coherent(), None),
+    "wave passage": (ms.coherency.Coherent(), ms.WavePassage(400)),
+    "incoherence": (ms.coherency.LucoWong(1 / 600), None),
+    "both": (ms.coherency.LucoWong(1 / 600), ms.WavePassage(400)),
+    "empirical": (ms.coherency.HarichandranVanmarcke(), ms.WavePassage(1000)),
+    "independent": (ms.coherency.Independent(), None),
+}
+
+
+def _on_soils(grounds, axes, duration):
+    spectra = {f"S{k + 1}": SOILS[ground] for k, ground in enumerate(grounds)}
+    site = {f"S{k + 1}": COLUMNS[ground] for k, ground in enumerate(grounds) if COLUMNS[ground]}
+    return ms.Excitation(dict.fromkeys(axes, spectra), coherency=ms.coherency.Coherent(), duration=duration, site=site)
+
+
+def _on_one(spectrum, axes, duration):
+    return ms.Excitation(dict.fromkeys(axes, spectrum), coherency=ms.coherency.Coherent(), duration=duration)
+
+
+JUDGED = {
+    "1991 flexible beam": (models.beam, "y", _on_one(SEAOC, "y", 10)),
+    "1991 stiff beam": (partial(models.beam, stiffness=40.5e6), "y", _on_one(SEAOC, "y", 10)),
+    "Nazmy's bridge": (demo_bridge.build, "y", _on_one(SOILS["C"], "xy", 15)),
+    "curved viaduct, mixed soils": (partial(models.viaduct, 6, 3, 1, radius=200.0), "z", _on_soils("ABDDCA", "xy", 15)),
+    "isolated bridge": (
+        partial(models.on_bearings, 5, 400.0, shear=1.2e3, loaded=False),
+        "z",
+        _on_one(SOILS["C"], "xy", 15),
+    ),
+    "cable-stayed bridge": (partial(models.cable_stayed, 150.0), "y", _on_one(SOILS["B"], "xy", 20)),
+}
+
+
+def judged():
+    """(bridge, field, structure, excitation)."""
+    for name, (build, up, excitation) in JUDGED.items():
+        build()
+        structure = ms.from_opensees(length_unit="m", up=up)
+        for field, (coherency, wave) in FIELDS.items():
+            yield name, field, structure, replace(excitation, coherency=coherency, wave=wave)
+
+
+def fitted(count=90):
+    """Random 2D frames, from stiff to very flexible, under random spectra, durations, damping and coherency."""
+    for seed in range(count):
+        random = np.random.default_rng(seed)
+
+        def between(low, high, size=None, random=random):
+            return np.exp(random.uniform(np.log(low), np.log(high), size))
+
+        piers, span, height = int(random.integers(1, 4)), between(22, 110), between(5, 45)
+        spans, heights = span * between(0.75, 1.3, piers + 1), height * between(0.7, 1.4, piers)
+        models.frame(spans.tolist(), heights.tolist(), consistent=False, springs=bool(seed % 2))
+        structure = ms.from_opensees(length_unit="m", damping=[0.05, 0.05, 0.02, 0.08][random.integers(4)])
+        axes, duration = ["x", "y", "xy"][random.integers(3)], between(8, 30)
+        corner, end = between(0.35, 0.9), between(2.5, 4)
+        table = ms.spectra.Tabulated(
+            [0, corner / 4, corner, end], [0.4, 1, 1, corner / end], pgd=corner * end * between(0.11, 0.2)
+        )
+        excitation = [
+            _on_one(table, axes, duration),
+            _on_one(SOILS[random.choice(list(SOILS))], axes, duration),
+            _on_soils(random.choice(list(SOILS), piers + 2), axes, duration),
+        ][seed % 3]
+        kinds = ms.coherency.Coherent(), ms.coherency.HarichandranVanmarcke(), ms.coherency.Independent()
+        coherency = [*kinds, ms.coherency.LucoWong(between(1e-4, 2e-3))][min(random.integers(5), 3)]
+        wave = ms.WavePassage(between(250, 3000)) if random.random() < 0.7 else None
+        yield f"frame {seed}", "", structure, replace(excitation, coherency=coherency, wave=wave)
