@@ -64,6 +64,11 @@ class Integrals:
         su, sa = spectrum.integrate(modal * to_displacement), spectrum.integrate(modal[:, :below])
         return cls(uu, ua, aa, su, sa, h, h_rate, ss)
 
+    def alone(self, k: int) -> Integrals:
+        """Of support k by itself."""
+        own = {name: values[..., k : k + 1, k : k + 1].copy() for name, values in vars(self).items() if name != "ss"}
+        return Integrals(**own, ss=self.ss[k : k + 1])
+
     def variances(self) -> Array:
         """Of each support's own processes: (support, 2 + mode), for u, the acceleration and the oscillators."""
         return np.column_stack([np.diag(self.uu), np.diag(self.aa), self.ss])
@@ -130,8 +135,9 @@ class Covariance:
 
 def expand(structure: Structure, covariances: Sequence[Covariance]) -> Array:
     """The three parts for every response: (covariance, 3, response)."""
-    parts = np.empty((len(covariances), 3, len(structure.responses)))
-    for rows, coefficients in structure._blocks():
+    operator, which = structure._responses.distinct
+    parts = np.empty((len(covariances), 3, operator.shape[0]))
+    for rows, coefficients in structure._blocks(operator):
         for i, covariance in enumerate(covariances):
             parts[i, :, rows] = covariance.parts(coefficients)
-    return parts
+    return parts.take(which, axis=2)

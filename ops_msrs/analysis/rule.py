@@ -106,7 +106,7 @@ def msrs(
     setting, duration = Setting(structure, excitation, bool(missing_mass), cutoff_hz, tolerance), excitation.duration
     method = Rule(rule, PeakModel.of("der-kiureghian" if peak_factor is None else peak_factor, structure))
     varying = method.scale(setting, [field.simplest() for field in fields])
-    together = method.scale(setting, [field.enveloped(duration, RULES[rule]) for field in fields])
+    together = method.scale(setting, [field.enveloped(duration, RULES[rule]) for field in fields], earlier=varying)
     parts, uniform_parts = np.split(expand(structure, [*varying.covariances, *together.covariances]), 2)
     moments = np.maximum(parts.sum(axis=1), 0)
     peak, uniform = method.peak(parts, duration), method.peak(uniform_parts, duration)

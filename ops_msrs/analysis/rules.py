@@ -10,7 +10,7 @@ import numpy as np
 from ops_msrs._checks import Array
 from ops_msrs._errors import InputError
 from ops_msrs._units import G
-from ops_msrs.analysis.covariance import Covariance
+from ops_msrs.analysis.covariance import Covariance, Integrals
 from ops_msrs.analysis.peaks import PeakModel
 from ops_msrs.analysis.setting import Setting
 from ops_msrs.analysis.tables import quotient
@@ -18,6 +18,7 @@ from ops_msrs.ground.consistent import FromPower
 from ops_msrs.ground.excitation import Source
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.peak_factors import mean_factor, shape
+from ops_msrs.ground.power import PowerSpectrum
 from ops_msrs.ground.spectrum import Spectrum
 
 RULES = {"standard": "formula", "peak-factors": "formula", "refined": "recursion"}
@@ -59,6 +60,8 @@ class Scaled:
     covariances: list[Covariance]
     scales: list[Array]
     error: float
+    alone: dict[PowerSpectrum, list[Integrals]]
+    """The integrals of single supports, which uniform motion can use again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +80,24 @@ class Rule:
         damping = structure.damping + _BUILD_UP / (structure.omega * setting.excitation.duration)
         return replace(setting, structure=replace(structure, damping=damping))
 
-    def scale(self, setting: Setting, fields: Sequence[Field], gains: Sequence[Array] = ()) -> Scaled:
+    def scale(
+        self, setting: Setting, fields: Sequence[Field], gains: Sequence[Array] = (), earlier: Scaled | None = None
+    ) -> Scaled:
         """``gains`` multiply each field's ``mean_peaks``."""
         orders, inner = [0] if self.name == "standard" else [0, 1, 2], self.integrated(setting)
         by_field, scales, error = [], [], 0.0
+        alone = dict(earlier.alone) if earlier else {}
         for i, field in enumerate(fields):
             peaks = mean_peaks(setting, field, self.model.name) * (gains[i] if gains else 1)
-            if i == 0 or field.signature != fields[i - 1].signature:
+            if len(field.powers) == 1 and field.powers[0] in alone:
+                integrals = alone[field.powers[0]]
+            elif i == 0 or field.signature != fields[i - 1].signature:
                 spectrum = inner.spectrum(field, orders)
-                integrals = [inner.integrals(spectrum, order) for order in orders]
+                integrals, error = (
+                    [inner.integrals(spectrum, order) for order in orders],
+                    max(error, spectrum.grid.error),
+                )
+                alone[field.powers[0]] = [each.alone(0) for each in integrals]
             moments = np.array([each.variances() for each in integrals])
             to_peak = setting.masked(np.nan_to_num(quotient(peaks, np.sqrt(moments[0]))))
             factor = (
@@ -94,8 +106,8 @@ class Rule:
             scales.append(to_peak / factor)
             pairs = [(each, scales[-1]) for each in integrals] + [(integrals[0], to_peak)] * (self.name == "refined")
             by_field.append([Covariance.of(inner.structure, field.projection, *pair) for pair in pairs])
-            error = max(error, spectrum.grid.error)
-        return Scaled([Covariance.of_independent(each) for each in zip(*by_field, strict=True)], scales, error)
+
+        return Scaled([Covariance.of_independent(each) for each in zip(*by_field, strict=True)], scales, error, alone)
 
     def peak(self, parts: Array, duration: float, only: int | None = None) -> Array:
         """From the expanded covariances, (covariance, part, response); of one part alone if ``only`` is its number."""

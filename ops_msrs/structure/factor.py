@@ -45,6 +45,7 @@ class Flexibility:
             raise _unstable(culprit(shape * self._scale), buckled=False)
         if (self._lu.U.diagonal() < 0).any():
             raise _unstable(culprit(_buckled_shape(stiffness, self._scale) * self._scale), buckled=True)
+        self.loses_digits = bool(softness < 1e-8)
         if softness < 1e-13:
             self.notes.append(
                 warn(

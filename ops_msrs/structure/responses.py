@@ -82,6 +82,14 @@ class Responses:
             self.quantities != "other", family, 5 + np.where(alone, components.max() + 1 + tags, components)
         )
 
+    @cached_property
+    def distinct(self) -> tuple[sparse.csr_array, Array]:
+        """The operator without rows that repeat up to sign, as a beam's shears do, and each response's row in it."""
+        marks = np.abs(self.operator @ np.random.default_rng(0).uniform(1, 2, self.operator.shape[1]))
+        _, first, which = np.unique(marks, return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        return self.operator[first[order]], np.argsort(order)[which]
+
     def largest_alike(self, values: Array) -> Array:
         """For each response, the largest of ``values`` in its family."""
         largest = np.zeros(self.families.max() + 1)

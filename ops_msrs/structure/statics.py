@@ -46,6 +46,8 @@ class Statics:
         for _ in range(30):
             change = self.free @ self.flexibility.solve(loads - self.free.T @ (self.tangent @ shapes))
             shapes = shapes + change
+            if self._skew[0] <= 1e-9 and not self.flexibility.loses_digits:
+                return shapes
             relative = np.abs(change) / np.maximum(np.abs(shapes).max(axis=0), 1e-300)
             if relative.max() < 1e-7:
                 break

@@ -133,12 +133,12 @@ class Structure:
         """(a, d, q·φ) of some responses: (response, 2 support DOFs + modes)."""
         return np.asarray(self._responses.operator[np.asarray(rows)] @ self._basis)
 
-    def _blocks(self) -> Iterator[tuple[slice, Array]]:
-        """The same for all responses, a few at a time."""
+    def _blocks(self, operator: sparse.csr_array) -> Iterator[tuple[slice, Array]]:
+        """The same for all rows of an operator, a few at a time."""
         step = max(_BLOCK // self._basis.shape[1], 256)
-        for start in range(0, len(self._responses), step):
+        for start in range(0, operator.shape[0], step):
             rows = slice(start, start + step)
-            yield rows, self._responses.operator[rows] @ self._basis
+            yield rows, operator[rows] @ self._basis
 
     def coefficients(self, response: Sequence[object]) -> pd.DataFrame:
         """By support DOF: ``influence`` (a_k), ``residual`` (d_k), and b_ki under each mode's number."""

@@ -67,7 +67,7 @@ class ModalEngine:
         dynamic_part = np.vstack([acceleration * self.missing_mass, *modal])
         displacement = integrate(acceleration, self.dt)[1]
         columns = np.concatenate([count + moving, 2 * count + np.arange(len(modal))])
-        for block, coefficients in structure._blocks():
+        for block, coefficients in structure._blocks(structure._responses.operator):
             for rows in row_blocks(len(coefficients), acceleration.shape[1]):
                 dynamic = coefficients[rows, columns] @ dynamic_part
                 total = coefficients[rows, moving] @ displacement

@@ -133,11 +133,11 @@ def run(
     tally = Tally()
     with ExitStack() as stack:
         executor = resources.executor
-        if executor is None:
+        todo = [sample for sample in range(samples) if sample not in stored]
+        if executor is None and len(todo) > 1:
             executor = stack.enter_context(ThreadPoolExecutor(resources.width))
         elif hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)
-        todo = [sample for sample in range(samples) if sample not in stored]
         fresh = _outcomes(engine, job, todo, executor, resources.width, stack)
         for sample in progress(range(samples), "Time histories"):
             outcome = store.load(sample) if store and sample in stored else next(fresh)
@@ -151,10 +151,13 @@ def _outcomes(
     engine: Engine,
     job: Callable[[Solver, int], Outcome],
     samples: Sequence[int],
-    executor: Executor,
+    executor: Executor | None,
     width: int,
     stack: ExitStack,
 ) -> Iterator[Outcome]:
+    if executor is None:
+        yield from engine.run(job, samples)
+        return
     rounds = -(-len(samples) // (width * engine.batch))
     batches = [part.tolist() for part in np.array_split(samples, min(rounds * width, len(samples)))]
     waiting: deque[Future[list[Outcome]]] = deque()

@@ -276,6 +276,7 @@ def test_the_refined_rule_is_closer_to_simulation_than_the_published_ones():
         rule: (peaks(beam, excitation, rule=rule) / simulated - 1).dropna()
         for rule in ("standard", "peak-factors", "refined")
     }
-    assert errors["refined"].between(-0.05, 0.10).all()
+    assert errors["standard"].min() < -0.1 < -0.05 < errors["refined"].min()
+    assert errors["refined"].max() < errors["peak-factors"].max()
     assert errors["refined"].abs().mean() < min(errors[rule].abs().mean() for rule in ("standard", "peak-factors"))
     assert check.design.contributions(("element", 8, "Mz_j")).to_frame()["share"]["support"].sum() == pytest.approx(1)

@@ -112,7 +112,7 @@ def frame_3d(size=10):
 
 def reading():
     lines = []
-    for name, build in (("frame", frame_3d), ("grillage", lambda: grillage(101, 10))):
+    for name, build in (("frame", frame_3d), ("grillage", lambda: grillage(32, 32))):
         build()
         ours = best(lambda: ms.from_opensees(length_unit="m", up="z", modes=50), 2)
         theirs = best(lambda: ops.eigen(50), 1)
@@ -155,11 +155,13 @@ def engines():
 
 
 def cores():
-    bridge, motions = _small_viaduct(8)
+    bridge, motions = _small_viaduct(16)
     one, two = (
         best(lambda n=n: ms.time_history(bridge, motions, engine="opensees", substeps=1, workers=n), 1) for n in (1, 2)
     )
-    return f"8 OpenSees samples: {two:.1f} s on two of {os.cpu_count()} cores; {one / two:.2f} times faster than on one"
+    return (
+        f"16 OpenSees samples: {two:.1f} s on two of {os.cpu_count()} cores; {one / two:.2f} times faster than on one"
+    )
 
 
 def record_spectrum():
