@@ -9,16 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from ops_msrs._checks import Array
 from ops_msrs.analysis.cross_spectrum import CrossSpectrum, transfer
 from ops_msrs.structure.structure import Structure
-
-_STRIP = 72
 
 
 def pair_factors(natural: Array, damping: Array) -> tuple[Array, Array]:
@@ -59,9 +55,10 @@ class Integrals:
         ground = np.array([to_displacement**2, to_displacement, np.ones(omega.size)]) * weight
         ground[1:, below:] = 0
         uu, ua, aa = spectrum.integrate(ground)
-        h, h_rate = spectrum.integrate(modal), spectrum.integrate(modal * (1j * omega))
+        sa, h_rate = spectrum.integrate(modal, slice(below)), spectrum.integrate(modal * (1j * omega))
+        h = sa + spectrum.integrate(modal, slice(below, None))
         ss = (np.einsum("ikk->ki", h) + np.einsum("ikk->ki", h_rate) / (2 * damping * natural)) / natural**2
-        su, sa = spectrum.integrate(modal * to_displacement), spectrum.integrate(modal[:, :below])
+        su = spectrum.integrate(modal * to_displacement)
         return cls(uu, ua, aa, su, sa, h, h_rate, ss)
 
     def alone(self, k: int) -> Integrals:
@@ -106,31 +103,23 @@ class Covariance:
         total, modes = sum(sizes), len(parts[0].matrix) - 2 * sizes[0]
         matrix = np.zeros((2 * total + modes,) * 2)
         for part, start, size in zip(parts, np.cumsum([0, *sizes]), sizes, strict=False):
-            own = start + np.arange(size)
-            places = np.concatenate([own, total + own, 2 * total + np.arange(modes)])
-            matrix[np.ix_(places, places)] += part.matrix
+            own = np.add.outer([0, total], start + np.arange(size)).ravel()
+            matrix[np.ix_(own, own)] = part.matrix[: 2 * size, : 2 * size]
+            matrix[-modes:, own] = part.matrix[-modes:, : 2 * size]
+            matrix[own, -modes:] = part.matrix[: 2 * size, -modes:]
+            matrix[-modes:, -modes:] += part.matrix[-modes:, -modes:]
         return cls(np.hstack([part.projection for part in parts]), matrix)
-
-    @cached_property
-    def _folded(self) -> tuple[Array, Array, list[tuple[slice, Array]]]:
-        """The matrix in the pieces that ``parts`` uses.
-
-        A quadratic form needs only one triangle, so the dynamic block is cut into strips that end at the diagonal.
-        """
-        size = self.projection.shape[1]
-        lower = np.tril(self.matrix[size:, size:]) * 2 - np.diag(np.diag(self.matrix)[size:])
-        cuts = np.linspace(0, len(lower), -(-len(lower) // _STRIP) + 1).astype(int)
-        strips = [(slice(start, stop), lower[start:, start:stop].copy()) for start, stop in pairwise(cuts)]
-        return self.matrix[:size, :size].copy(), 2 * self.matrix[size:, :size], strips
 
     def parts(self, coefficients: Array) -> Array:
         """Pseudo-static, cross and dynamic parts of the variance, from rows of (a, d, q·φ): (3, response)."""
-        dofs, (ground, cross, strips) = len(self.projection), self._folded
+        dofs, size = self.projection.shape
         static = coefficients[:, :dofs] @ self.projection
         dynamic = np.hstack([coefficients[:, dofs : 2 * dofs] @ self.projection, coefficients[:, 2 * dofs :]])
-        own = sum(np.vecdot(dynamic[:, columns.start :] @ strip, dynamic[:, columns]) for columns, strip in strips)
-        squares = np.maximum(np.vecdot(static @ ground, static), 0), np.maximum(own, 0)
-        return np.array([squares[0], np.vecdot(dynamic @ cross, static), squares[1]])
+        product = dynamic @ self.matrix[size:]
+        squares = np.vecdot(static @ self.matrix[:size, :size], static), np.vecdot(product[:, size:], dynamic)
+        return np.array(
+            [np.maximum(squares[0], 0), 2 * np.vecdot(product[:, :size], static), np.maximum(squares[1], 0)]
+        )
 
 
 def expand(structure: Structure, covariances: Sequence[Covariance]) -> Array:

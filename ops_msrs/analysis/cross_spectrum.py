@@ -110,15 +110,17 @@ class CrossSpectrum:
             real[rows] = values.real
         return cls(grid, size, real, imaginary)
 
-    def integrate(self, kernels: Array) -> Array:
-        """Re ∫ K(ω) S_kl(ω) dω for kernels (kernel, frequency) over the first frequencies: (kernel, k, l)."""
+    def integrate(self, kernels: Array, over: slice = slice(None)) -> Array:
+        """Re ∫ K(ω) S_kl(ω) dω for kernels (kernel, frequency), ``over`` some of the frequencies: (kernel, k, l)."""
         first, second = np.triu_indices(self.size)
         pair = np.empty((self.size, self.size), dtype=int)
         pair[first, second] = pair[second, first] = np.arange(first.size)
-        count = kernels.shape[1]
-        even = np.ascontiguousarray(kernels.real) @ self.real[:count]
+        kernels = kernels[:, over]
+        even = np.ascontiguousarray(kernels.real) @ self.real[over]
         if self.imaginary is None or not np.iscomplexobj(kernels):
             return np.asarray(even.take(pair, axis=1))
-        odd = np.ascontiguousarray(kernels.imag) @ self.imaginary[:count]
-        both = np.hstack([even - odd, even + odd])
+        odd = np.ascontiguousarray(kernels.imag) @ self.imaginary[over]
+        both = np.empty((len(even), 2 * first.size))
+        np.subtract(even, odd, out=both[:, : first.size])
+        np.add(even, odd, out=both[:, first.size :])
         return np.asarray(both.take(pair + first.size * np.tri(self.size, k=-1, dtype=int), axis=1))
