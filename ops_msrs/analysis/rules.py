@@ -23,9 +23,9 @@ from ops_msrs.ground.spectrum import Spectrum
 
 RULES = {"standard": "formula", "peak-factors": "formula", "refined": "recursion"}
 """How each rule turns a response spectrum into a power spectrum."""
-REFINED = np.array([0.049, 0.191, -0.028, 0.298])
+REFINED = np.array([0.031, 0.043, -0.010, 0.507, 0.374])
 """From ``python -m tests.benchmarks fit``."""
-_BUILD_UP, _FITTED_GAPS = 0.35, (0.7, 1.1)
+_BUILD_UP, _FITTED_GAPS = 0.35, (0.7, 1.2)
 
 
 def mean_peaks(setting: Setting, field: Field, model: str = "der-kiureghian") -> Array:
@@ -136,4 +136,4 @@ def refined_terms(parts: Array, duration: float) -> tuple[Array, Array]:
     apart = np.sqrt(np.maximum(slow**2 + twice_rho * slow * modal + modal**2, 0))
     # Parts that nearly cancel can give any gap; outside the range that was fitted, it is held at its edge.
     gap = np.log(np.clip(np.nan_to_num(quotient(apart, peak), nan=1), *_FITTED_GAPS))
-    return peak, np.array([np.ones(peak.size), gap, bandwidth, gap * bandwidth])
+    return peak, np.array([np.ones(peak.size), gap, bandwidth, gap * bandwidth, np.maximum(gap, 0)])

@@ -13,7 +13,8 @@ from ops_msrs._errors import InputError, warn
 from ops_msrs.analysis.covariance import Integrals
 from ops_msrs.analysis.cross_spectrum import CrossSpectrum, choose_grid
 from ops_msrs.ground.excitation import Excitation
-from ops_msrs.ground.field import Field, Layout, place
+from ops_msrs.ground.field import Field
+from ops_msrs.ground.placement import Layout, place
 from ops_msrs.structure.model import plan
 from ops_msrs.structure.structure import Structure
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from ops_msrs._checks import Array
 from ops_msrs._errors import ModelError, warn
+from ops_msrs._progress import progress
 from ops_msrs.structure.factor import Flexibility, mass_root, modes_below
 
 RIGID_HZ = 33.0
@@ -58,13 +61,15 @@ class Eigenproblem:
         """Lanczos can miss copies of a repeated mode, so count them, and search again beside those found."""
         values, vectors = np.empty(0), np.empty((self.size, 0))
         random, wanted = np.random.default_rng(0), count
+        solves = iter(progress(itertools.count(), "Solves for the modes"))
         for _ in range(50):
 
             def deflated(vector: Array, found: Array = vectors) -> Array:
+                next(solves)
                 result = self._apply(vector - found @ (found.T @ vector))
                 return np.asarray(result - found @ (found.T @ result))
 
-            operator = LinearOperator((self.size,) * 2, deflated if values.size else self._apply, dtype=float)
+            operator = LinearOperator((self.size,) * 2, deflated, dtype=float)
             more = eigsh(operator, wanted, which="LA", v0=random.standard_normal(self.size), tol=1e-12)
             if values.size and more[0].max() <= values[-1] * (1 + 1e-6):
                 return values, vectors  # the count was off through round-off

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ops_msrs._checks import Array
 from ops_msrs._errors import ModelError, warn
+from ops_msrs._progress import progress
 from ops_msrs.structure.factor import Flexibility
 from ops_msrs.structure.model import Model
 
@@ -68,7 +69,7 @@ class Statics:
         count, modes = ground.shape[1], shapes.shape[1]
         basis, participation = np.empty((self.model.size, 2 * count + modes)), np.empty((count, modes))
         influence, residual, modal = np.split(basis, [count, 2 * count], axis=1)
-        for start in range(0, max(count, modes), _COLUMNS):
+        for start in progress(range(0, max(count, modes), _COLUMNS), "Influence vectors"):
             block = slice(start, start + _COLUMNS)
             if start < modes:
                 modal[:, block] = self._adapted(shapes[:, block])

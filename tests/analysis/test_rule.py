@@ -171,6 +171,13 @@ def test_turned_components_follow_a_turned_bridge():
     assert [base["ux"], base["uy"]] == pytest.approx(SITE.pgd * np.array([np.sqrt(3) / 2, 0.5]))
 
 
+def test_equal_spectra_are_one_spectrum():
+    models.skew_slab(piles=3, depth=2)
+    slab = ms.from_opensees(length_unit="m", up="z", modes=4)
+    by_node = {tag: ms.spectra.Eurocode8(0.3, "C") for support in slab.supports for tag in support.nodes}
+    assert peaks(slab, shaking({"x": by_node})).equals(peaks(slab, shaking()))
+
+
 def test_components_add_as_squares(bridge):
     squares = sum(peaks(bridge, shaking({axis: SITE})) ** 2 for axis in "xy")
     assert close(peaks(bridge, shaking({"x": SITE, "y": SITE})), np.sqrt(squares), 1e-9)

@@ -58,6 +58,10 @@ def accuracy():
     return summary(errors(simulated(bridges.judged(), 1000)))
 
 
+def unseen():
+    return summary(errors(simulated(bridges.unseen(), 1000)))
+
+
 def coefficients(runs):
     """Least squares, each bridge with equal weight; then raised until 1 % of the responses are over 5 % low."""
     terms, wanted, weights = [], [], []
@@ -80,4 +84,4 @@ def fit():
     return coefficients(simulated(bridges.fitted(), 400))
 
 
-BENCHMARKS = [accuracy, fit]
+BENCHMARKS = [accuracy, unseen, fit]

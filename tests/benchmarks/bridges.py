@@ -55,6 +55,31 @@ def judged():
             yield name, field, structure, replace(excitation, coherency=coherency, wave=wave)
 
 
+def unseen():
+    """Bridges that played no part in the refined rule, not even in the choice of its terms."""
+    cases = {
+        "tight curve": (
+            partial(models.viaduct, 5, 3, 1, 120.0, 55.0, seed=5),
+            "z",
+            _on_soils("CDDBB", "xy", 22),
+            "both",
+        ),
+        "softer isolation": (
+            partial(models.on_bearings, 4, 200.0, 700.0, False),
+            "z",
+            _on_one(SEAOC, "xy", 12),
+            "empirical",
+        ),
+        "short cable-stayed": (partial(models.cable_stayed, 90.0), "y", _on_one(SOILS["D"], "xy", 12), "incoherence"),
+        "skew slab": (partial(models.skew_slab, 3, 3), "z", _on_one(SOILS["A"], "xy", 9), "wave passage"),
+        "three spans": (partial(models.beam, (40.0, 70.0, 55.0), 6), "y", _on_one(SOILS["B"], "y", 25), "independent"),
+    }
+    for name, (build, up, excitation, field) in cases.items():
+        build()
+        coherency, wave = FIELDS[field]
+        yield name, field, ms.from_opensees(length_unit="m", up=up), replace(excitation, coherency=coherency, wave=wave)
+
+
 def fitted(count=90):
     """Random 2D frames, from stiff to very flexible, under random spectra, durations, damping and coherency."""
     for seed in range(count):
