@@ -34,7 +34,7 @@ class Engine(Protocol):
 
 def row_blocks(count: int, steps: int) -> list[slice]:
     """Responses in groups whose histories fit in the processor's cache."""
-    step = max(200_000 // steps, 16)
+    step = max(60_000 // steps, 16)
     return [slice(start, start + step) for start in range(0, count, step)]
 
 
@@ -62,11 +62,11 @@ class ModalEngine:
         structure, count = self.structure, len(acceleration)
         moving = np.flatnonzero(acceleration.any(axis=1))
         acceleration = acceleration[moving]
-        loads = structure.participation[moving].T @ acceleration
-        modal = [self._oscillators.respond(i, load) for i, load in enumerate(loads)]
-        dynamic_part = np.vstack([acceleration * self.missing_mass, *modal])
+        dynamic_part = np.empty((moving.size + structure.omega.size, acceleration.shape[1]))
+        dynamic_part[: moving.size] = acceleration * self.missing_mass
+        self._oscillators.drive(structure.participation[moving].T, acceleration, dynamic_part[moving.size :])
         displacement = integrate(acceleration, self.dt)[1]
-        columns = np.concatenate([count + moving, 2 * count + np.arange(len(modal))])
+        columns = np.concatenate([count + moving, 2 * count + np.arange(structure.omega.size)])
         for block, coefficients in structure._blocks(structure._responses.operator):
             for rows in row_blocks(len(coefficients), acceleration.shape[1]):
                 dynamic = coefficients[rows, columns] @ dynamic_part

@@ -28,6 +28,11 @@ def best(work, repeats=5):
     return min(times)
 
 
+def race(*works, rounds=10):
+    """The shortest time of each, taking turns, so that a slow spell of the machine hits them alike."""
+    return np.min([[best(work, 3) for work in works] for _ in range(rounds)], axis=0)
+
+
 def megabytes(work):
     """The most that the work allocates at once."""
     tracemalloc.start()
@@ -46,14 +51,13 @@ def rule():
     models.viaduct(piers=20, per_span=24, per_pier=8, radius=900.0)
     bridge, shaking = ms.from_opensees(length_unit="m", up="z", modes=200), three_components()
     modes, count = bridge.omega.size, len(bridge.responses)
-    ours, memory = best(lambda: ms.msrs(bridge, shaking), 15), megabytes(lambda: ms.msrs(bridge, shaking))
+    memory = megabytes(lambda: ms.msrs(bridge, shaking))
 
     random, sample = np.random.default_rng(0), 20_000
     kernels, spectra = (random.standard_normal((rows, 3000)).view(complex) for rows in (200, 210))
     pairs = [(kernels[i], spectra[j]) for i, j in random.integers(200, size=(sample, 2))]
     processes = 20 * (1 + modes)
     dots = 3 * processes * (processes + 1) // 2
-    baseline = best(lambda: [np.dot(*pair) for pair in pairs]) / sample * dots
 
     def products():
         """The integrals of three components, and the expansion of the result and of its uniform twin."""
@@ -64,7 +68,8 @@ def rule():
 
     integrals, pairs_by_frequency = random.standard_normal((8 * modes, 700)), random.standard_normal((700, 210))
     coefficients = random.standard_normal((count, 120 + modes))
-    bare = best(products)
+    ours, sampled, bare = race(lambda: ms.msrs(bridge, shaking), lambda: [np.dot(*pair) for pair in pairs], products)
+    baseline = sampled / sample * dots
     return (
         f"msrs, {len(bridge.support_dofs)} support DOFs, {modes} modes, {count:,} responses: {ours:.3f} s, {memory:.0f} MB; "
         f"{baseline / ours:.0f} times faster than {dots:,} dot products ({baseline:.0f} s, extrapolated from {sample:,}); "
@@ -172,8 +177,11 @@ def record_spectrum():
 
     values = 0.1 * np.random.default_rng(0).standard_normal(4096) * np.hanning(4096)
     periods = np.geomspace(0.05, 10, 100)
-    ours = best(lambda: ms.Record(values, 0.01).response_spectrum().sa(periods), 30)
-    theirs = best(lambda: pyrotd.calc_spec_accels(0.01, values, 1 / periods, 0.05), 10)
+    ours, theirs = race(
+        lambda: ms.Record(values, 0.01).response_spectrum().sa(periods),
+        lambda: pyrotd.calc_spec_accels(0.01, values, 1 / periods, 0.05),
+        rounds=100,
+    )
     exact = eqsig.sdof.pseudo_response_spectra(values * G, 0.01, periods, 0.05)[0]
     error = np.abs(ms.Record(values, 0.01).response_spectrum().sd(periods) / exact - 1).max()
     return f"A record's spectrum: {1e3 * ours:.1f} ms; {theirs / ours:.1f} times faster than pyrotd; within {error:.0e} of eqsig"
