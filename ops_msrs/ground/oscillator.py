@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ops_msrs._checks import Array
 
-_STEPS = 32  # in a block
-_AT_ONCE = 70_000  # values; more would leave the processor's cache
+_STEPS = 16  # in a block
+_AT_ONCE = 45_000  # values; more would leave the processor's cache
 
 
 @dataclass(frozen=True)
