@@ -64,7 +64,7 @@ class Transient:
         displacement = cumulative_trapezoid(velocity, dx=step, initial=0)
         self._impose(moving, displacement, velocity, fine, step)
         define_analysis(ops, self.handler, self.mesh.size)
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             recording = Recording.start(ops, self.mesh, structure, Path(folder), self.dt)
             tolerance = 1e-9 * max(np.abs(displacement).max(), 1e-6) * np.sqrt(self.mesh.size)
             advance(ops, points.size - 1, step, float(tolerance))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from ops_msrs import _checks as check
 from ops_msrs._checks import Array
@@ -139,7 +140,8 @@ def _split_foundation(result: MsrsResult) -> list[str]:
     """Two supports of one stiff foundation or end beam strain it enormously."""
     frame, field = result._frame, max(result._fields, key=lambda each: len(each.names))
     apart = field.distance + np.diag(np.full(len(field.names), np.inf))
-    if apart.min() > WIDEST or "reaction" not in frame.index.unique("kind"):
+    longest_span = minimum_spanning_tree(field.distance).max()
+    if apart.min() > min(WIDEST, 0.7 * longest_span) or "reaction" not in frame.index.unique("kind"):
         return []
     rows = frame[result._significant(0.5)].query(
         "kind == 'reaction' and peak > 10 * uniform and pseudo_static_share > 0.95"
