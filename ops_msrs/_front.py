@@ -16,7 +16,7 @@ from ops_msrs.ground.excitation import Excitation, SupportKey
 from ops_msrs.structure.assembly import Options, assemble
 from ops_msrs.structure.damping import Damping
 from ops_msrs.structure.selection import Request
-from ops_msrs.structure.structure import Structure
+from ops_msrs.structure.structure import Structure, check_structure
 from ops_msrs.structure.supports import SupportsArgument
 from ops_msrs.validation import nazmy
 from ops_msrs.validation.comparison import Validation, compare
@@ -81,7 +81,7 @@ def _engine(
 ) -> Engine:
     check.one_of("engine", name, ("opensees", "modal"))
     check.one_of("damping", damping, ("structure", "model"))
-    check.instance("structure", structure, Structure, "from_opensees, from_matrices or Structure.load")
+    check_structure(structure)
     if name == "modal":
         if damping == "model":
             raise InputError('damping="model" needs engine="opensees".')

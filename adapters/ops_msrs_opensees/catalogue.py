@@ -15,20 +15,10 @@ from ops_msrs.structure.responses import Readings, Rows
 from ops_msrs.structure.selection import Request, Sections, Shells, needs_elements
 from ops_msrs_opensees import beams, members
 from ops_msrs_opensees.differences import differentiate
-from ops_msrs_opensees.mesh import Block, Mesh
+from ops_msrs_opensees.mesh import Block, Mesh, stacked
 from ops_msrs_opensees.printout import Printout
 
 RESULTANTS = ("Nxx", "Nyy", "Nxy", "Mxx", "Myy", "Mxy", "Vxz", "Vyz")
-
-
-def stacked(mesh: Mesh, block: Block, matrices: Array) -> sparse.csr_array:
-    """Matrices (element, row, element's DOF) one below the other, over all DOFs."""
-    count = matrices.shape[0] * matrices.shape[1]
-    columns = np.broadcast_to(block.dofs[:, None, :], matrices.shape)
-    parts = matrices.flatten(), columns.flatten(), np.arange(count + 1) * matrices.shape[2]
-    result = sparse.csr_array(parts, shape=(count, mesh.size))
-    result.eliminate_zeros()
-    return result
 
 
 def scatter(mesh: Mesh, offset: int = 0, total: int | None = None) -> sparse.csr_array:
@@ -109,7 +99,7 @@ def catalogue(
     for each, rotation, deformation in zip(bearings, slopes, slopes, strict=False):
         found = members.is_rotation(rotation)
         groups += members.link(each, rotation, deformation) if found else [members.global_forces(each)]
-    blocks = [sparse.eye_array(mesh.size), *(stacked(mesh, each.block, each.tangent) for each in every)]
+    blocks = [sparse.eye_array(mesh.size), *(stacked(each.tangent, each.block.dofs, mesh.size) for each in every)]
     sources = [("force", tag, block.dofs.shape[1]) for block in mesh.blocks for tag in block.tags]
     kinked: list[int] = []
     for block, start, stiffness, slope in zip(shells, starts[len(every) :], slopes, slopes, strict=False):
@@ -118,7 +108,7 @@ def catalogue(
         readings = start + np.arange(slope.shape[0] * slope.shape[1]).reshape(slope.shape[:2])
         mean = np.broadcast_to(np.tile(np.eye(8) / points, points), (len(slope), 8, slope.shape[1]))
         groups.append(replace(whole, block=block).rows("shell", RESULTANTS, mean, readings))
-        blocks.append(stacked(mesh, block, slope))
+        blocks.append(stacked(slope, block.dofs, mesh.size))
         sources += [("stresses", tag, slope.shape[1]) for tag in block.tags]
         misfit = np.linalg.norm(stiffness - tangent, axis=(1, 2)) / np.linalg.norm(tangent, axis=(1, 2))
         if misfit.max() > 0.3:

@@ -37,7 +37,7 @@ def differentiate(
     steps = np.where(mesh.dof_component < 3, 1e-9 * max(np.ptp(mesh.coordinates, axis=0).max(), 1), 1e-8)
 
     def responses(dofs: Array, values: Array) -> list[Array]:
-        _displace(ops, mesh, dofs, values)
+        mesh.assign(ops.setNodeDisp, dofs, values)
         ops.analyze(1, 0.0)
         return [np.array([ops.eleResponse(tag, word) for tag in block.tags]) for block, word in wanted]
 
@@ -56,17 +56,12 @@ def differentiate(
             try:
                 above, below = responses(dofs, displacement + steps), responses(dofs, displacement - steps)
             finally:
-                _displace(ops, mesh, dofs, displacement)
+                mesh.assign(ops.setNodeDisp, dofs, displacement)
             for result, (block, _), high, low in zip(results, wanted, above, below, strict=True):
                 rows, columns = np.nonzero(moved[block.dofs])
                 result[rows, :, columns] = (high - low)[rows] / (2 * steps[block.dofs[rows, columns], None])
         responses(nothing, displacement)
     return results
-
-
-def _displace(ops: Any, mesh: Mesh, dofs: Array, values: Array) -> None:
-    for (tag, number), value in zip(mesh.address(dofs), values[dofs].tolist(), strict=True):
-        ops.setNodeDisp(tag, number, value, "-commit")
 
 
 def _succeeds(ops: Any, *arguments: float) -> bool:

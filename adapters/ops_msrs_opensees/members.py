@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ops_msrs._checks import Array
 from ops_msrs.structure.model import COMPONENTS, REACTIONS
 from ops_msrs.structure.responses import Rows
-from ops_msrs_opensees.mesh import Block, Mesh
+from ops_msrs_opensees.mesh import Block, Mesh, stacked
 
 FORCES = ("N", "Vy", "Vz", "T", "My", "Mz")
 
@@ -48,11 +47,7 @@ class Members:
         self, kind: str, names: Sequence[str], weights: Array, readings: Array, static: Array | None = None
     ) -> Rows:
         """Responses with ``weights`` (element, response, reading) on each element's own ``readings``."""
-        count = weights.shape[0] * weights.shape[1]
-        columns = np.broadcast_to(readings[:, None, :], weights.shape)
-        parts = weights.flatten(), columns.flatten(), np.arange(count + 1) * weights.shape[2]
-        gauge = sparse.csr_array(parts, shape=(count, self.values.size))
-        gauge.eliminate_zeros()
+        gauge = stacked(weights, readings, self.values.size)
         tags, components = (
             np.repeat(self.block.tags, len(names)),
             np.tile(np.array(names, dtype=object), len(weights)),

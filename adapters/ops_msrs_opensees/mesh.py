@@ -78,6 +78,14 @@ class Mesh:
         """A nodal quantity at every DOF."""
         return np.array([value for tag in self.nodes.tolist() for value in getter(tag)], dtype=float)
 
+    def assign(self, setter: Any, dofs: Array, values: Array) -> None:
+        """Set a nodal quantity at ``dofs`` from its values at every DOF.
+
+        Without -commit, setting one DOF would reset the node's others.
+        """
+        for (tag, number), value in zip(self.address(dofs), values[dofs].tolist(), strict=True):
+            setter(tag, number, value, "-commit")
+
     def connectivity(self) -> Array:
         width = max(block.nodes.shape[1] for block in self.blocks)
         pads = [((0, 0), (0, width - block.nodes.shape[1])) for block in self.blocks]
@@ -159,3 +167,13 @@ def colours(members: Iterable[Iterable[int]]) -> Array:
             used[item] |= bit
         result.append(bit.bit_length() - 1)
     return np.array(result)
+
+
+def stacked(matrices: Array, columns: Array, width: int) -> sparse.csr_array:
+    """Matrices (element, row, own column) one below the other, each in its own ``columns`` of ``width``."""
+    count = matrices.shape[0] * matrices.shape[1]
+    places = np.broadcast_to(columns[:, None, :], matrices.shape)
+    parts = matrices.flatten(), places.flatten(), np.arange(count + 1) * matrices.shape[2]
+    result = sparse.csr_array(parts, shape=(count, width))
+    result.eliminate_zeros()
+    return result

@@ -32,11 +32,8 @@ class Probe:
         """An irregular field that no element matrix annihilates by chance."""
         self._nodal = np.zeros(mesh.size)
 
-    def set_velocity(self, velocity: Array, dofs: Array | None = None) -> None:
-        # Without -commit, setting one DOF resets the node's others.
-        dofs = np.arange(self.mesh.size) if dofs is None else dofs
-        for (tag, number), value in zip(self.mesh.address(dofs), velocity[dofs].tolist(), strict=True):
-            self.ops.setNodeVel(tag, number, value, "-commit")
+    def set_velocity(self, velocity: Array) -> None:
+        self.mesh.assign(self.ops.setNodeVel, np.arange(self.mesh.size), velocity)
 
     def forces(self, flag: str = "-rayleigh") -> Array:
         self.ops.reactions(flag)

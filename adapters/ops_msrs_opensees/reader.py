@@ -14,9 +14,9 @@ from ops_msrs.structure.model import Model
 from ops_msrs.structure.selection import Request
 from ops_msrs_opensees import element_doubts
 from ops_msrs_opensees import probe as probes
-from ops_msrs_opensees.catalogue import catalogue, end_forces, scatter, stacked
+from ops_msrs_opensees.catalogue import catalogue, end_forces, scatter
 from ops_msrs_opensees.library import load_opensees
-from ops_msrs_opensees.mesh import constraint_rows, fixed_dofs, read_mesh
+from ops_msrs_opensees.mesh import constraint_rows, fixed_dofs, read_mesh, stacked
 from ops_msrs_opensees.printout import read_printout
 from ops_msrs_opensees.source import taken_at
 
@@ -77,7 +77,9 @@ def _read(ops: Any, requests: Sequence[Request], changes: list[str], restore: bo
         if restore:
             probe.set_velocity(velocity)
             ops.reactions()
-    element_mass = sparse.vstack([stacked(mesh, *pair) for pair in zip(mesh.blocks, masses, strict=True)])
+    element_mass = sparse.vstack(
+        [stacked(mass, block.dofs, mesh.size) for block, mass in zip(mesh.blocks, masses, strict=True)]
+    )
     loaded = "loaded" if displacement.any() or reaction.any() else "unloaded"
     moved = np.abs(displacement[mesh.dof_component < 3]).max()
     model = Model(

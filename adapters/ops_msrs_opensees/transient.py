@@ -47,8 +47,7 @@ class Transient:
         for tag, number in mesh.address(np.flatnonzero(model.fixed & ~fixed_dofs(ops, mesh))):
             ops.sp(tag, number, ops.nodeDisp(tag, number))  # held only by a pattern that has just gone
         for getter, setter in ((ops.nodeVel, ops.setNodeVel), (ops.nodeAccel, ops.setNodeAccel)):
-            for tag, number in mesh.address(np.flatnonzero(mesh.gather(getter))):
-                setter(tag, number, 0.0, "-commit")
+            mesh.assign(setter, np.flatnonzero(mesh.gather(getter)), np.zeros(mesh.size))
         if own_damping:
             return cls(ops, mesh, structure, own_handler(ops, mesh, structure, printout), None, dt, substeps)
         handler, corrections = apply_damping(ops, mesh, structure, printout)

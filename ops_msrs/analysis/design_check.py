@@ -17,7 +17,7 @@ from ops_msrs._results import Result
 from ops_msrs.analysis.peaks import PeakFactor
 from ops_msrs.analysis.rule import msrs
 from ops_msrs.ground.excitation import Excitation
-from ops_msrs.structure.structure import Structure
+from ops_msrs.structure.structure import Structure, check_structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,7 +112,7 @@ def design_check(
 
 
 def _limits(structure: Structure, capacities: Mapping[Any, float | Sequence[float]]) -> tuple[Array, Array]:
-    check.instance("structure", structure, Structure, "from_opensees, from_matrices or Structure.load")
+    check_structure(structure)
     if not isinstance(capacities, Mapping) or not capacities:
         raise InputError('capacities must map responses to limits, such as {("element", 12, "Mz_i"): 3e4}.')
     limits = {}

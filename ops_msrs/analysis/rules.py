@@ -14,12 +14,11 @@ from ops_msrs.analysis.covariance import Covariance, Integrals
 from ops_msrs.analysis.peaks import PeakModel
 from ops_msrs.analysis.setting import Setting
 from ops_msrs.analysis.tables import quotient
-from ops_msrs.ground.consistent import FromPower
+from ops_msrs.ground.consistent import as_spectrum
 from ops_msrs.ground.excitation import Source
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.peak_factors import mean_factor, shape
 from ops_msrs.ground.power import PowerSpectrum
-from ops_msrs.ground.spectrum import Spectrum
 
 RULES = {"standard": "formula", "peak-factors": "formula", "refined": "recursion"}
 """How each rule turns a response spectrum into a power spectrum."""
@@ -33,11 +32,7 @@ def mean_peaks(setting: Setting, field: Field, model: str = "der-kiureghian") ->
     structure, duration = setting.structure, setting.excitation.duration
 
     def peaks(source: Source) -> Array:
-        spectrum = (
-            source
-            if isinstance(source, Spectrum)
-            else FromPower(source, duration, cutoff_hz=setting.cutoff_hz, peak_factor=model)
-        )
+        spectrum = as_spectrum(source, duration, cutoff_hz=setting.cutoff_hz, peak_factor=model)
         if np.isinf(spectrum.pgd):
             raise InputError(
                 f"The power spectrum of component {field.axis!r} has no finite ground displacement, which the rule "

@@ -16,14 +16,14 @@ from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.placement import Layout, place
 from ops_msrs.structure.model import plan
-from ops_msrs.structure.structure import Structure
+from ops_msrs.structure.structure import Structure, check_structure
 
 MOST_INTEGRALS = 100_000_000
 """Modes times the square of the supports of one component: about 5 GB."""
 
 
 def layout_of(structure: Structure) -> Layout:
-    check.instance("structure", structure, Structure, "from_opensees, from_matrices or Structure.load")
+    check_structure(structure)
     supports = structure.supports
     return Layout(
         names=tuple(support.name for support in supports),

@@ -154,3 +154,12 @@ class FromPower(Spectrum):
 
     def __repr__(self) -> str:
         return f"Mean spectrum of {type(self.power).__name__}"
+
+
+def as_spectrum(
+    source: Spectrum | PowerSpectrum, duration: float, *, cutoff_hz: float = 50.0, peak_factor: str = "der-kiureghian"
+) -> Spectrum:
+    """A response spectrum as it is, and a power spectrum as its mean response spectrum."""
+    if isinstance(source, Spectrum):
+        return source
+    return FromPower(source, duration, cutoff_hz=cutoff_hz, peak_factor=peak_factor)

@@ -8,10 +8,10 @@ import numpy as np
 
 from ops_msrs._checks import Array
 from ops_msrs.ground import coherency
-from ops_msrs.ground.consistent import FromPower, from_spectrum
+from ops_msrs.ground.consistent import as_spectrum, from_spectrum
 from ops_msrs.ground.excitation import SoilColumn, Source
 from ops_msrs.ground.power import PowerEnvelope, PowerSpectrum
-from ops_msrs.ground.spectrum import Envelope, Spectrum
+from ops_msrs.ground.spectrum import Envelope
 
 AXES = ("x", "y", "z")
 
@@ -95,5 +95,5 @@ class Field:
         if all(isinstance(source, PowerSpectrum) for source in distinct):
             power = PowerEnvelope(list(dict.fromkeys(self.powers)))
             return self.moving_together(power, power)
-        envelope = Envelope([each if isinstance(each, Spectrum) else FromPower(each, duration) for each in distinct])
+        envelope = Envelope([as_spectrum(each, duration) for each in distinct])
         return self.moving_together(envelope, from_spectrum(envelope, duration, method=method))

@@ -14,8 +14,7 @@ from ops_msrs._errors import InputError
 from ops_msrs._plotting import axes, curves, plain
 from ops_msrs.analysis.rule import MsrsResult
 from ops_msrs.ground.coherency import modulus
-from ops_msrs.ground.consistent import FromPower
-from ops_msrs.ground.spectrum import Spectrum
+from ops_msrs.ground.consistent import as_spectrum
 from ops_msrs.report import geometry
 from ops_msrs.structure.structure import Structure
 
@@ -97,7 +96,7 @@ def spectra(design: MsrsResult, ax: Axes | None = None, *, quantity: str = "sa")
             names = [name for name, each in zip(field.names, field.sources, strict=True) if each is source]
             shown = "" if len(names) == len(field.names) else f" at {', '.join(names[:3])}{'…' * (len(names) > 3)}"
             places += [field.axis + shown] * bool(names)
-        spectrum = source if isinstance(source, Spectrum) else FromPower(source, design.excitation.duration)
+        spectrum = as_spectrum(source, design.excitation.duration)
         lines["; ".join(places)] = getattr(spectrum, quantity)(periods, 0.05)
     ax = curves(ax, periods, lines, "Period (s); ticks mark the modes", "Sa (g)" if quantity == "sa" else "Sd (m)", "x")
     modes = design.structure.periods[design.structure.periods >= periods[0]]

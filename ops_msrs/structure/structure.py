@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ops_msrs._checks import Array
+from ops_msrs._checks import Array, instance
 from ops_msrs._errors import listed
 from ops_msrs._results import bullets, number
 from ops_msrs._units import metres_per
@@ -208,3 +208,7 @@ class Structure:
         from ops_msrs.structure.storage import load
 
         return load(path)
+
+
+def check_structure(structure: object) -> None:
+    instance("structure", structure, Structure, "from_opensees, from_matrices or Structure.load")

@@ -17,10 +17,9 @@ from ops_msrs._plotting import axes, plain
 from ops_msrs.analysis.rule import MsrsResult
 from ops_msrs.analysis.rules import mean_peaks
 from ops_msrs.analysis.tables import NEGLIGIBLE, ResponseTable, quotient
-from ops_msrs.ground.consistent import FromPower
+from ops_msrs.ground.consistent import as_spectrum
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.oscillator import Oscillators, integrate
-from ops_msrs.ground.spectrum import Spectrum
 from ops_msrs.validation.engine import Engine, Outcome, Solver
 from ops_msrs.validation.ensemble import Resources
 from ops_msrs.validation.history import Job, TimeHistoryResult, Window, job_for, run_job
@@ -45,11 +44,7 @@ class ValidationJob(Job):
         ground = self.sampler.along_components(sample)
         outcome = self.measure(solve, self.sampler.projection @ ground)
         own = [np.abs(series).max(axis=1) for series in (integrate(ground, self.motions.dt)[1], ground)]
-        return (
-            outcome
-            if isinstance(outcome, str)
-            else outcome | {"ground": np.vstack([*own, self.oscillators.peaks(ground)]).T}
-        )
+        return outcome | {"ground": np.vstack([*own, self.oscillators.peaks(ground)]).T}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,7 +133,7 @@ class Validation(ResponseTable):
         periods = np.geomspace(0.03, 10, 60)
         lines = ax.loglog(periods, motions.mean_spectrum(periods), color="#b5442e", linewidth=0.8)
         for source in dict.fromkeys(field.sources):
-            target = source if isinstance(source, Spectrum) else FromPower(source, self.design.excitation.duration)
+            target = as_spectrum(source, self.design.excitation.duration)
             lines += ax.loglog(periods, target.sa(periods, 0.05), "k--")
         ax.legend([lines[0], lines[-1]], ["achieved, at each support", "target"], fontsize="small")
         ax.set(xlabel="Period (s)", ylabel=f"Sa in {field.axis} (g)")

@@ -57,7 +57,7 @@ class Job:
     def __call__(self, solve: Solver, sample: int) -> Outcome:
         return self.measure(solve, self.motions._sample(sample))
 
-    def measure(self, solve: Solver, acceleration: Array) -> Outcome:
+    def measure(self, solve: Solver, acceleration: Array) -> dict[str, Array]:
         peak, square = np.empty((2, 2, self.responses))
         history = np.empty((2, self.kept.size, self.motions.steps))
         for rows, *parts in solve(self.placement @ acceleration):

@@ -13,6 +13,7 @@ from ops_msrs._errors import InputError, ModelError, listed, warn
 from ops_msrs.analysis.setting import layout_of
 from ops_msrs.ground.excitation import SupportKey
 from ops_msrs.ground.field import AXES
+from ops_msrs.structure.modes import CLOSE
 from ops_msrs.structure.structure import Structure
 
 
@@ -50,7 +51,7 @@ class Deck:
         if not np.nan_to_num(shares).max() > 1e-6:
             raise ModelError(f"None of the modes moves mass in {direction}. Use more modes.")
         mode = int(shares.argmax())
-        alike = np.abs(structure.omega / structure.omega[mode] - 1) < 1e-3  # repeated modes split the sway at random
+        alike = np.abs(structure.omega / structure.omega[mode] - 1) < CLOSE  # repeated modes split the sway at random
         participation = structure.participation[dofs][:, alike]
         stiffness = participation @ (participation.sum(axis=0) * structure.omega[alike] ** 2)
         if given is not None and not isinstance(given, Mapping):

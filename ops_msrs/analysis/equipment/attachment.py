@@ -13,7 +13,7 @@ from ops_msrs.analysis.cross_spectrum import transfer
 from ops_msrs.ground.field import AXES
 from ops_msrs.structure.factor import Flexibility
 from ops_msrs.structure.modes import RIGID_HZ
-from ops_msrs.structure.structure import Structure
+from ops_msrs.structure.structure import Structure, check_structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Attachment:
 
     @classmethod
     def at(cls, structure: Structure, node: int, direction: str, mass: float) -> Attachment:
-        check.instance("structure", structure, Structure, "from_opensees, from_matrices or Structure.load")
+        check_structure(structure)
         check.one_of("direction", direction, AXES)
         model, node, mass = structure._model, check.whole("node", node, 0), check.non_negative("mass", mass)
         if node not in model.rows:
