@@ -171,7 +171,7 @@ def compare(design: MsrsResult, motions: Motions, engine: Engine, window: Window
     achieved, gains = tally.means["ground"], []
     for field in sampler.fields:
         own, achieved = np.split(achieved, [len(field.names)])
-        gain = own / mean_peaks(design._setting, field)[:, np.append([0, 1], 2 + watched)]
+        gain = own / mean_peaks(design._setting, field, design._rule.model.name)[:, np.append([0, 1], 2 + watched)]
         gains.append(np.array([[*row[:2], *np.interp(logs, logs[watched], row[2:])] for row in gain]))
     adjusted: Array = design._peaks_with(gains)
 

@@ -127,6 +127,13 @@ def test_the_rule_s_error_is_apart_from_the_records_mismatch(check):
     assert " ".join(map(str, check.unconservative().index[0])) in repr(check)
 
 
+@pytest.mark.parametrize("model", ["der-kiureghian", "vanmarcke", "davenport"])
+def test_the_rule_s_error_is_apart_under_every_peak_factor(model):
+    """The targets of a power spectrum depend on the model, and the rule is exact for a support's displacement."""
+    result = ms.validate(textbook.chain(), SHAKING, samples=5, rule="peak-factors", peak_factor=model)
+    assert result.to_frame().loc[("node", 6, "ux"), "rule_ratio"] == pytest.approx(1)
+
+
 @pytest.mark.parametrize("plot", ["plot", "plot_records", "plot_spectra", "plot_coherency"])
 def test_plots(check, plot, ax):
     assert getattr(check, plot)(ax) is ax and len(ax.lines) >= 3 and ax.get_ylabel()
