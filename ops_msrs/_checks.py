@@ -6,14 +6,13 @@ import difflib
 import math
 import numbers
 from collections.abc import Collection, Iterable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed
-
-Array: TypeAlias = NDArray[Any]
 
 
 def finite(name: str, value: object) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

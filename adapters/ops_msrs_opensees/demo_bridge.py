@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ops_msrs_opensees.library import load_opensees
+from ops_msrs_opensees.process.library import load_opensees
 
 SPANS = (32.0, 40.0, 40.0, 32.0)
 HEIGHT = 8.0

@@ -1,1 +1,1 @@
-"""Covariances of the generalised coordinates, and the methods built on them."""
+"""What users ask for: the MSRS rules, random vibration, sweeps, columns and equipment."""

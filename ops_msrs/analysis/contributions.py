@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._plotting import bars, plain
-from ops_msrs._results import Result
-from ops_msrs.analysis.setting import Setting
+from ops_msrs._result_base import Result
 from ops_msrs.analysis.uncoupled import Uncoupled
 from ops_msrs.ground.field import Field
+from ops_msrs.spectral.integration import Setting
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ops_msrs._errors import InputError
-from ops_msrs.analysis.cross_spectrum import transfer
-from ops_msrs.analysis.setting import Setting
 from ops_msrs.ground.field import Field
+from ops_msrs.spectral.cross_spectrum import transfer
+from ops_msrs.spectral.integration import Setting
 
 _MOST = 4000  # supports times modes
 

@@ -11,20 +11,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError, warn
 from ops_msrs._plotting import curves
 from ops_msrs.analysis.contributions import Contributions, contributions, default_omega_o, factors
-from ops_msrs.analysis.covariance import Covariance, expand
-from ops_msrs.analysis.cross_spectrum import transfer
-from ops_msrs.analysis.peaks import PeakFactor, PeakModel, PeakTable
-from ops_msrs.analysis.setting import Setting, choose_field, fields_of
-from ops_msrs.analysis.tables import quotient
 from ops_msrs.analysis.uncoupled import Uncoupled
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.peak_factors import mean_factor
 from ops_msrs.ground.spectrum import Spectrum
+from ops_msrs.spectral.covariance import Covariance, expand
+from ops_msrs.spectral.cross_spectrum import transfer
+from ops_msrs.spectral.integration import Setting, choose_field, fields_of
+from ops_msrs.spectral.peak_distribution import PeakFactor, PeakModel, PeakTable
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:

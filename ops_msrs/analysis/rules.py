@@ -7,18 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError
 from ops_msrs._units import G
-from ops_msrs.analysis.covariance import Covariance, Integrals
-from ops_msrs.analysis.peaks import PeakModel
-from ops_msrs.analysis.setting import Setting
-from ops_msrs.analysis.tables import quotient
-from ops_msrs.ground.consistent import as_spectrum
 from ops_msrs.ground.excitation import Source
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.peak_factors import mean_factor, shape
-from ops_msrs.ground.power import PowerSpectrum
+from ops_msrs.ground.power_spectra import PowerSpectrum
+from ops_msrs.ground.spectrum_conversion import as_spectrum
+from ops_msrs.spectral.covariance import Covariance, Integrals
+from ops_msrs.spectral.integration import Setting
+from ops_msrs.spectral.peak_distribution import PeakModel
 
 RULES = {"standard": "formula", "peak-factors": "formula", "refined": "recursion"}
 """How each rule turns a response spectrum into a power spectrum."""

@@ -14,11 +14,11 @@ from ops_msrs import _checks as check
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import bars
 from ops_msrs._progress import progress
-from ops_msrs.analysis.peaks import PeakFactor
-from ops_msrs.analysis.rule import msrs
-from ops_msrs.analysis.tables import ResponseTable
+from ops_msrs.analysis.msrs import msrs
 from ops_msrs.ground.coherency import Coherency
 from ops_msrs.ground.excitation import Excitation, WavePassage
+from ops_msrs.spectral.peak_distribution import PeakFactor
+from ops_msrs.structure.response_table import ResponseTable
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:

@@ -13,12 +13,11 @@ import numpy as np
 import pandas as pd
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
-from ops_msrs.analysis.covariance import pair_factors
-from ops_msrs.analysis.cross_spectrum import CrossSpectrum
-from ops_msrs.analysis.setting import Setting
-from ops_msrs.analysis.tables import quotient
+from ops_msrs._arrays import Array, quotient
 from ops_msrs.ground.field import Field
+from ops_msrs.spectral.covariance import pair_factors
+from ops_msrs.spectral.cross_spectrum import CrossSpectrum
+from ops_msrs.spectral.integration import Setting
 
 
 @dataclass(frozen=True, eq=False, repr=False)

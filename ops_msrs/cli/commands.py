@@ -9,8 +9,8 @@ from importlib import resources
 from pathlib import Path
 
 from ops_msrs._atomic import replacing
+from ops_msrs._entry_points import read_structure
 from ops_msrs._errors import InputError, MsrsError, MsrsWarning
-from ops_msrs._front import read_structure
 from ops_msrs.cli import case as cases
 from ops_msrs.cli import schema
 from ops_msrs.cli.analyses import Analyses
@@ -40,7 +40,7 @@ def _structure(
                 "cannot be changed."
             )
         return structure
-    from ops_msrs_opensees.source import Source
+    from ops_msrs_opensees.process.model_source import Source
 
     if directory is not None and not directory.is_dir():
         raise InputError(f"{directory} is not a folder.")

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ops_msrs._errors import InputError
-from ops_msrs._results import Result
+from ops_msrs._result_base import Result
 from ops_msrs._version import __version__
-from ops_msrs.analysis.design_check import DesignCheck
-from ops_msrs.analysis.rule import MsrsResult
+from ops_msrs.analysis.msrs import MsrsResult
+from ops_msrs.design.capacity_check import DesignCheck
 from ops_msrs.files.export import write_csv, write_excel
 from ops_msrs.report.page import write_report
 from ops_msrs.validation.comparison import Validation

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs.ground.oscillator import integrate
 
 

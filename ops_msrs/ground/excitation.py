@@ -9,10 +9,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs.ground.coherency import Coherency
-from ops_msrs.ground.power import PowerSpectrum
+from ops_msrs.ground.power_spectra import PowerSpectrum
 from ops_msrs.ground.spectrum import Spectrum
 
 Source: TypeAlias = Spectrum | PowerSpectrum

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs.ground import coherency
-from ops_msrs.ground.consistent import as_spectrum, from_spectrum
 from ops_msrs.ground.excitation import SoilColumn, Source
-from ops_msrs.ground.power import PowerEnvelope, PowerSpectrum
+from ops_msrs.ground.power_spectra import PowerEnvelope, PowerSpectrum
 from ops_msrs.ground.spectrum import Envelope
+from ops_msrs.ground.spectrum_conversion import as_spectrum, from_spectrum
 
 AXES = ("x", "y", "z")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 
 _STEPS = 16  # in a block
 _AT_ONCE = 45_000  # values; more would leave the processor's cache

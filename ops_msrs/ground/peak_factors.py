@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 
 MODELS = ("der-kiureghian", "vanmarcke", "davenport")
 _HIGHEST = 9.0  # no process of engineering length exceeds this many standard deviations

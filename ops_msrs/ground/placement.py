@@ -9,14 +9,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ops_msrs._checks import Array, suggestion
+from ops_msrs._arrays import Array
+from ops_msrs._checks import suggestion
 from ops_msrs._errors import InputError, ModelError, listed, warn
 from ops_msrs.ground import coherency
-from ops_msrs.ground.consistent import from_spectrum
 from ops_msrs.ground.excitation import Excitation, Source, SupportKey
 from ops_msrs.ground.field import AXES, Field
-from ops_msrs.ground.power import PowerSpectrum
+from ops_msrs.ground.power_spectra import PowerSpectrum
 from ops_msrs.ground.spectrum import Spectrum
+from ops_msrs.ground.spectrum_conversion import from_spectrum
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import curves
 from ops_msrs._units import G

@@ -18,12 +18,12 @@ import pandas as pd
 
 from ops_msrs import _checks as check
 from ops_msrs._atomic import replacing
-from ops_msrs._results import Result, number
+from ops_msrs._result_base import Result, number
 from ops_msrs._version import __version__
-from ops_msrs.analysis.design_check import DesignCheck
-from ops_msrs.analysis.rule import MsrsResult
-from ops_msrs.analysis.tables import NEGLIGIBLE
+from ops_msrs.analysis.msrs import MsrsResult
+from ops_msrs.design.capacity_check import DesignCheck
 from ops_msrs.report import plots
+from ops_msrs.structure.response_table import NEGLIGIBLE
 from ops_msrs.validation.comparison import Validation
 
 _MOST_ROWS = 40

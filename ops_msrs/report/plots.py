@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import axes, curves, plain
-from ops_msrs.analysis.rule import MsrsResult
+from ops_msrs.analysis.msrs import MsrsResult
 from ops_msrs.ground.coherency import modulus
-from ops_msrs.ground.consistent import as_spectrum
+from ops_msrs.ground.spectrum_conversion import as_spectrum
 from ops_msrs.report import geometry
 from ops_msrs.structure.structure import Structure
 

@@ -9,13 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, ModelError, warn
 from ops_msrs._units import metres_per
 from ops_msrs.structure import damping as dampings
 from ops_msrs.structure import plausibility
 from ops_msrs.structure.constraints import reduce
-from ops_msrs.structure.factor import Flexibility
+from ops_msrs.structure.factorisation import Flexibility
 from ops_msrs.structure.masses import rigid_inertia
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import Eigenproblem

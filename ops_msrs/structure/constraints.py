@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs.structure.model import Model
 
 _Row = dict[int, float]

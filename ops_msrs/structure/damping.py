@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import listed, warn
 from ops_msrs.structure.constraints import Reduction
 from ops_msrs.structure.model import Model

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs.structure.model import Model
 
 

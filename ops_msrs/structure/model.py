@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 
 COMPONENTS = ("ux", "uy", "uz", "rx", "ry", "rz", "extra")
 """Nodal degrees of freedom. ``extra`` is a seventh, such as warping."""

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError, warn
 from ops_msrs._progress import progress
-from ops_msrs.structure.factor import Flexibility, mass_root, modes_below
+from ops_msrs.structure.factorisation import Flexibility, mass_root, modes_below
 
 RIGID_HZ = 33.0
 """Above this an earthquake loads a mode statically."""

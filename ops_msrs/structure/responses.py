@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ops_msrs._checks import Array, suggestion
+from ops_msrs._arrays import Array
+from ops_msrs._checks import suggestion
 from ops_msrs._errors import InputError, listed
 
 Key: TypeAlias = tuple[str, int | str, str]

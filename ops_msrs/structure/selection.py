@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, warn
 from ops_msrs.structure.constraints import Reduction
 from ops_msrs.structure.model import COMPONENTS, REACTIONS, Model

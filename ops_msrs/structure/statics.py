@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError, warn
 from ops_msrs._progress import progress
-from ops_msrs.structure.factor import Flexibility
+from ops_msrs.structure.factorisation import Flexibility
 from ops_msrs.structure.model import Model
 
 _COLUMNS = 32  # solved at a time

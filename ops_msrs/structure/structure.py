@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ops_msrs._checks import Array, instance
+from ops_msrs._arrays import Array
+from ops_msrs._checks import instance
 from ops_msrs._errors import listed
-from ops_msrs._results import bullets, number
+from ops_msrs._result_base import bullets, number
 from ops_msrs._units import metres_per
 from ops_msrs.structure.damping import Rayleigh
-from ops_msrs.structure.factor import modes_below
+from ops_msrs.structure.factorisation import modes_below
 from ops_msrs.structure.masses import effective_mass
 from ops_msrs.structure.model import COMPONENTS, Model
 from ops_msrs.structure.modes import RIGID_HZ

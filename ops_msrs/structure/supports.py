@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ops_msrs._checks import Array, whole
+from ops_msrs._arrays import Array
+from ops_msrs._checks import whole
 from ops_msrs._errors import InputError, ModelError, listed
 from ops_msrs.structure.constraints import Reduction
 from ops_msrs.structure.grouping import default_groups

@@ -1,1 +1,1 @@
-"""Simulated motions, time histories and ensembles."""
+"""The rule against simulation, and Nazmy's study."""

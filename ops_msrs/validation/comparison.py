@@ -11,20 +11,20 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError, listed
 from ops_msrs._plotting import axes, plain
-from ops_msrs.analysis.rule import MsrsResult
+from ops_msrs.analysis.msrs import MsrsResult
 from ops_msrs.analysis.rules import mean_peaks
-from ops_msrs.analysis.tables import NEGLIGIBLE, ResponseTable, quotient
-from ops_msrs.ground.consistent import as_spectrum
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.oscillator import Oscillators, integrate
-from ops_msrs.validation.engine import Engine, Outcome, Solver
-from ops_msrs.validation.ensemble import Resources
-from ops_msrs.validation.history import Job, TimeHistoryResult, Window, job_for, run_job
-from ops_msrs.validation.motions import Motions
-from ops_msrs.validation.simulation import Sampler
+from ops_msrs.ground.spectrum_conversion import as_spectrum
+from ops_msrs.histories.ensemble import Resources
+from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
+from ops_msrs.histories.time_history import Job, TimeHistoryResult, Window, job_for, run_job
+from ops_msrs.motions.motions import Motions
+from ops_msrs.motions.simulation import Sampler
+from ops_msrs.structure.response_table import NEGLIGIBLE, ResponseTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
-from ops_msrs._results import Result
-from ops_msrs.analysis.covariance import Covariance, expand
-from ops_msrs.analysis.cross_spectrum import transfer
-from ops_msrs.analysis.setting import layout_of
+from ops_msrs._result_base import Result
 from ops_msrs.ground.excitation import SupportKey
 from ops_msrs.ground.oscillator import integrate
+from ops_msrs.histories.time_history import TimeHistoryResult
+from ops_msrs.motions.motions import Motions
+from ops_msrs.spectral.covariance import Covariance, expand
+from ops_msrs.spectral.cross_spectrum import transfer
+from ops_msrs.spectral.integration import layout_of
 from ops_msrs.structure.structure import Structure
-from ops_msrs.validation.history import TimeHistoryResult
-from ops_msrs.validation.motions import Motions
 
 
 def fourier_rms(structure: Structure, motions: Motions, *, missing_mass: bool = True) -> pd.DataFrame:

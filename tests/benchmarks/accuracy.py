@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import ops_msrs as ms
-from ops_msrs.analysis.covariance import expand
 from ops_msrs.analysis.rules import RULES, refined_terms
+from ops_msrs.spectral.covariance import expand
 from tests.benchmarks import bridges
 
 

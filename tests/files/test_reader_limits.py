@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ops_msrs._errors import InputError
-from ops_msrs.files.records import read_record
-from ops_msrs.files.spectra import read_spectrum
+from ops_msrs.files.records.reading import read_record
+from ops_msrs.files.spectra.reading import read_spectrum
 from tests.files.samples import workbook
 
 SHEET = "xl/worksheets/sheet1.xml"

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ops_msrs._errors import InputError
-from ops_msrs.files.records import read_record, read_records
-from ops_msrs.files.spectra import read_spectra, read_spectrum
+from ops_msrs.files.records.reading import read_record, read_records
+from ops_msrs.files.spectra.reading import read_spectra, read_spectrum
 from tests.files import samples
 from tests.files.samples import IN_G, PERIODS, SA, SAVED_AS, TIME, G, table
 

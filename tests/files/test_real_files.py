@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ops_msrs._errors import MsrsWarning
-from ops_msrs.files.records import read_record, read_records
-from ops_msrs.files.spectra import read_spectra, read_spectrum
+from ops_msrs.files.records.reading import read_record, read_records
+from ops_msrs.files.spectra.reading import read_spectra, read_spectrum
 
 GAL = 1 / 980.665
 NORTHRIDGE = "northridge-1994/RSN959_NORTHR_CNP196"

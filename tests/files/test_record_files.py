@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ops_msrs._errors import InputError, MsrsWarning
-from ops_msrs.files.records import read_record, read_records
+from ops_msrs.files.records.reading import read_record, read_records
 from tests.files import samples
 from tests.files.samples import DT, GALS, IN_G, RECORDS, SAVED_AS, TIME, G, peer, table, wrapped
 

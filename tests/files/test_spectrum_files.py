@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ops_msrs._errors import InputError, MsrsWarning
-from ops_msrs.files.spectra import read_spectra, read_spectrum
+from ops_msrs.files.spectra.reading import read_spectra, read_spectrum
 from ops_msrs.ground.coherency import Coherent
 from ops_msrs.ground.excitation import Excitation
 from tests.files.samples import PERIODS, SA, SAVED_AS, G, table, workbook

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ops_msrs as ms
-from tests.analysis.test_floor import SITE, building, mass_for, uniform
+from tests.analysis.equipment.test_floor import SITE, building, mass_for, uniform
 
 # Tables 2 to 4 by (tuned mode, γ1, floor), for modes 0 to 10: the exact frequency (rad/s), then the errors of the
 # closed-form frequency and shape (%).

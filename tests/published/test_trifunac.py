@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ops_msrs as ms
-from tests.analysis.test_piers import against_time_history
+from tests.analysis.columns.test_piers import against_time_history
 
 
 @pytest.fixture(scope="module")

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, ModelError, listed, warn
-from ops_msrs.analysis.setting import layout_of
 from ops_msrs.ground.excitation import SupportKey
 from ops_msrs.ground.field import AXES
+from ops_msrs.spectral.integration import layout_of
 from ops_msrs.structure.modes import CLOSE
 from ops_msrs.structure.structure import Structure
 

@@ -11,10 +11,10 @@ import pandas as pd
 from scipy import fft
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs._plotting import axes, plain
-from ops_msrs._results import Result
+from ops_msrs._result_base import Result
 from ops_msrs.analysis.columns.deck import Deck
 from ops_msrs.analysis.columns.drift import Ground, exact_peaks, tau_doubts
 from ops_msrs.ground.excitation import SupportKey, WavePassage

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, warn
-from ops_msrs._results import Result
+from ops_msrs._result_base import Result
 from ops_msrs._units import G
 from ops_msrs.analysis.columns.drift import Ground, numbers, tau_doubts
 from ops_msrs.ground.record import Record

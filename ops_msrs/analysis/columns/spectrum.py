@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import curves
-from ops_msrs._results import Result
+from ops_msrs._result_base import Result
 from ops_msrs.analysis.columns.delta import from_period
 from ops_msrs.analysis.columns.drift import Ground, checked_damping, exact_peaks, numbers, tau_doubts
 from ops_msrs.ground.record import Record

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
-from ops_msrs.analysis.cross_spectrum import transfer
 from ops_msrs.ground.field import AXES
-from ops_msrs.structure.factor import Flexibility
+from ops_msrs.spectral.cross_spectrum import transfer
+from ops_msrs.structure.factorisation import Flexibility
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.structure import Structure, check_structure
 

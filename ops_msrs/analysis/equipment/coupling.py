@@ -16,15 +16,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.statistics import Statistics
-from ops_msrs.analysis.quadrature import POINTS, Grid, around, refine
-from ops_msrs.analysis.setting import fields_of
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.spectrum import Spectrum
+from ops_msrs.spectral.integration import fields_of
+from ops_msrs.spectral.quadrature import POINTS, Grid, around, refine
 
 _TOLERANCE = 1e-4
 _PERIODS = 128  # oscillators that share a grid

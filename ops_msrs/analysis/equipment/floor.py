@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ops_msrs import _checks as check
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import curves
-from ops_msrs._results import Result
+from ops_msrs._result_base import Result
 from ops_msrs._units import G
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.coupling import Floor

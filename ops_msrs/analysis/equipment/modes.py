@@ -11,7 +11,7 @@ import pandas as pd
 from ops_msrs import _checks as check
 from ops_msrs._errors import InputError, warn
 from ops_msrs._plotting import bars
-from ops_msrs._results import Result
+from ops_msrs._result_base import Result
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.combined import Combined, Modes
 from ops_msrs.structure.structure import Structure

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs.ground import peak_factors
 
 

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ops_msrs._checks import Array
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
-from ops_msrs.analysis.cross_spectrum import transfer
 from ops_msrs.analysis.equipment.combined import Combined
-from ops_msrs.analysis.quadrature import around
 from ops_msrs.ground.excitation import Source
 from ops_msrs.ground.peak_factors import mean_factor
-from ops_msrs.ground.power import PowerSpectrum, WhiteNoise
+from ops_msrs.ground.power_spectra import PowerSpectrum, WhiteNoise
 from ops_msrs.ground.spectrum import Spectrum
+from ops_msrs.spectral.cross_spectrum import transfer
+from ops_msrs.spectral.quadrature import around
 
 _ORDERS = np.arange(3)[:, None]
 

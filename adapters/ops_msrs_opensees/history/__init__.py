@@ -1,0 +1,1 @@
+"""The OpenSees time-history engine."""

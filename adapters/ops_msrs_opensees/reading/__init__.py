@@ -1,0 +1,1 @@
+"""From the live model to matrices and responses."""

@@ -1,0 +1,119 @@
+"""One channel as a file states it, and the checks that turn it into a record."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ops_msrs import _checks as check
+from ops_msrs._arrays import Array
+from ops_msrs._errors import InputError
+from ops_msrs._units import QUANTITIES, G, Unit
+from ops_msrs.files.text.labels import agreed_unit, check_quantity
+from ops_msrs.files.text.lines import at
+from ops_msrs.files.text.numbers import numbers
+from ops_msrs.ground.record import Record
+
+
+@dataclass
+class Channel:
+    """``dt``, ``unit`` and ``order`` (the quantity) are None where the file does not state them."""
+
+    name: str
+    values: Array
+    dt: float | None = None
+    unit: Unit | None = None
+    order: int | None = None
+    dt_line: int = 1
+    unit_line: int = 1
+    aliases: tuple[str, ...] = ()
+    integrals: dict[str, Array] = field(default_factory=dict)
+    """The file's own ``velocity`` (m/s) and ``displacement`` (m), beside an acceleration."""
+    notes: list[str] = field(default_factory=list)
+
+
+def counted(cells: Sequence[tuple[int, str]], count: float, line: int) -> Array:
+    """The values, of which the header at ``line`` promises ``count``."""
+    values = numbers(cells)
+    check_count(values.size, count, line)
+    return values
+
+
+def check_count(found: int, count: float, line: int) -> None:
+    if found != count:
+        raise at(
+            line,
+            f"the header promises {count:.0f} points, but the file holds {found}. "
+            "Get the whole file again or, if it was edited on purpose, correct the count.",
+        )
+
+
+def check_peak(channel: Channel, stated: float, line: int) -> None:
+    """Note a peak that differs from the header's by more than rounding."""
+    peak = float(np.abs(channel.values).max(initial=0))
+    if not math.isclose(peak, abs(stated), rel_tol=0.01, abs_tol=0.001):
+        channel.notes.append(
+            f"line {line} gives the peak as {abs(stated):g}, but the values, which are used, reach {peak:g}."
+        )
+
+
+def check_against_step(channel: Channel, dt: float) -> None:
+    """Catch times, or the step itself, among bare values."""
+    if channel.values.size >= 10 and np.allclose(np.diff(channel.values), dt, rtol=0.3, atol=0):
+        raise InputError("the values rise by dt at every step, so they are times. Add the column of motion.")
+    if dt in channel.values[:1]:
+        channel.notes.append("the first value equals the time step. If it is the step, delete it.")
+
+
+def same_step(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=1e-3)
+
+
+def to_record(channel: Channel, name: str, dt: float | None, unit: str | None) -> tuple[Record, list[str]]:
+    """The record, and what to warn about."""
+    scale = agreed_unit(channel.unit, unit, channel.unit_line)
+    step = dt if channel.dt is None else channel.dt
+    if step is None or scale is None:
+        raise InputError(_missing(step is None, scale is None))
+    if dt is not None and not same_step(dt, step):
+        raise at(channel.dt_line, f"dt={dt:g} contradicts the file's step of {step:g} s. Leave dt= out.")
+    if channel.dt is not None and not 1e-6 <= step <= 1:
+        raise at(channel.dt_line, f"a time step of {step:g} s is implausible. It must be in seconds.")
+    check_quantity(channel.order, scale, channel.unit_line)
+    if scale.order == 2:
+        return Record(channel.values * (scale.factor / G), step, name, **channel.integrals), channel.notes
+    note = (
+        f"the values are {QUANTITIES[scale.order]}, so the acceleration was found by differentiation and is "
+        f"approximate at periods below about {20 * step:g} s. Use the acceleration file if there is one."
+    )
+    return _differentiated(channel.values * scale.factor, scale.order, step, name), [*channel.notes, note]
+
+
+def checked_step(dt: float) -> float:
+    step = check.positive("dt", dt, most=1.0, hint="It is the step in seconds, not a sampling rate.")
+    if step < 1e-6:
+        raise InputError(f"dt = {step:g} s is implausibly small.")
+    return step
+
+
+def _missing(step: bool, unit: bool) -> str:
+    needs = [("time step", "dt= in seconds")] * step + [("unit", "unit= such as 'g' or 'cm/s2'")] * unit
+    what, fixes = zip(*needs, strict=True)
+    return f"no {' or '.join(what)} is stated. Pass {' and '.join(fixes)}."
+
+
+def _differentiated(values: Array, order: int, dt: float, name: str) -> Record:
+    """A cubic spline's second derivative is piecewise linear, as the acceleration of a record is."""
+    from scipy.integrate import cumulative_trapezoid
+    from scipy.interpolate import CubicSpline
+
+    if values.ndim != 1 or values.size < 4:
+        raise InputError(f"a {QUANTITIES[order]} needs at least four values to give an acceleration.")
+    time = np.arange(values.size) * dt
+    spline = CubicSpline(time, values)
+    velocity = values if order == 1 else spline(time, 1)
+    displacement = values if order == 0 else cumulative_trapezoid(values, dx=dt, initial=0)
+    return Record(spline(time, 2 - order) / G, dt, name, velocity=velocity, displacement=displacement)

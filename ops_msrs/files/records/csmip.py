@@ -1,0 +1,81 @@
+"""Corrected accelerograms (volume 2) of the California Strong Motion Instrumentation Program."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ops_msrs._units import QUANTITIES, find_unit
+from ops_msrs.files.records.channel import Channel, check_peak, counted, same_step
+from ops_msrs.files.text.labels import LONGEST, check_quantity
+from ops_msrs.files.text.lines import Line, at, quoted
+from ops_msrs.files.text.numbers import NUMBER, fixed_width, number
+
+_SERIES = re.compile(rf"\s*(\d+)\s+points of (displ|veloc|accel) data equally spaced at\s+({NUMBER})\s*sec(.*)", re.I)
+_UNIT = re.compile(r"(?:units:|\bin)\s*([a-z/2^]+)", re.I)
+_WIDTH = re.compile(r"\(\d+[fe]([1-9]\d?)\.\d+\)", re.I)
+_CHANNEL = re.compile(r"\bchan\s*(\d{1,4})\s*:\s*(\d+\s+deg|[^\s(]*)", re.I)
+_PEAK = re.compile(rf"peak\s+acceleration\s*=\s*({NUMBER})\s*cm", re.I)
+_ORDERS = {"displ": 0, "veloc": 1, "accel": 2}
+
+
+def recognises(lines: Sequence[Line]) -> bool:
+    return any(_SERIES.match(text[:LONGEST]) for _, text in lines[:200])
+
+
+def read(lines: Sequence[Line]) -> list[Channel]:
+    ends = [index for index, line in enumerate(lines) if line.text.lstrip().startswith("/&")]
+    rest = lines[ends[-1] + 1 :] if ends else lines
+    if not ends or any("accelerogram" in text.lower() for _, text in rest) or recognises(rest):
+        raise at(lines[-1].number, "the file stops before the /& line that ends a channel. Get it again.")
+    starts = [0, *(end + 1 for end in ends)]
+    return [_channel(lines[start:end], lines[end]) for start, end in zip(starts, ends, strict=False)]
+
+
+def _channel(lines: Sequence[Line], closing: Line) -> Channel:
+    heads = [(index, match) for index, line in enumerate(lines) if (match := _SERIES.match(line.text[:LONGEST]))]
+    if [_ORDERS[match[2].lower()] for _, match in heads] not in ([2], [2, 1, 0]):
+        raise at(closing.number, "this channel lacks a series, or repeats one. Get the file again.")
+    stops = [*(index for index, _ in heads[1:]), len(lines)]
+    channel, *others = (
+        _series(match, lines[start].number, lines[start + 1 : stop])
+        for (start, match), stop in zip(heads, stops, strict=True)
+    )
+    _describe(channel, lines[: heads[0][0]])
+    for other in others:
+        _attach(channel, other)
+    return channel
+
+
+def _series(head: re.Match[str], line: int, lines: Sequence[Line]) -> Channel:
+    stated, width = _UNIT.search(head[4]), _WIDTH.search(head[4])
+    unit = find_unit(stated[1]) if stated else None
+    if unit is None:
+        raise at(line, f"no known unit follows the step in {quoted(head[4])}. Write one such as cm/sec2.")
+    order = _ORDERS[head[2].lower()]
+    check_quantity(order, unit, line)
+    values = counted(fixed_width(lines, int(width[1]) if width else 10), number(head[1], line), line)
+    return Channel("1", values, number(head[3], line), unit, order, line, line)
+
+
+def _describe(channel: Channel, header: Sequence[Line]) -> None:
+    named = next((match for _, text in header if (match := _CHANNEL.search(text[:LONGEST]))), None)
+    if named:
+        direction = " ".join(named[2].upper().split())
+        channel.name = f"{int(named[1])}: {direction}".rstrip(": ")
+        channel.aliases = (str(int(named[1])), direction, direction.removesuffix(" DEG"))
+    for line, text in header:
+        if (peak := _PEAK.search(text[:LONGEST])) and channel.unit == find_unit("cm/s2"):
+            check_peak(channel, number(peak[1], line), line)
+
+
+def _attach(channel: Channel, other: Channel) -> None:
+    assert other.unit and other.dt is not None and channel.dt is not None
+    quantity = QUANTITIES[other.unit.order]
+    if other.values.size == channel.values.size and same_step(other.dt, channel.dt):
+        channel.integrals[quantity] = other.values * other.unit.factor
+    else:
+        channel.notes.append(
+            f"the {quantity} at line {other.dt_line} has another step or length than the acceleration, "
+            "so it was integrated from rest instead."
+        )

@@ -1,0 +1,86 @@
+"""What the text above a record's values states. This covers every style of PEER's header."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ops_msrs._units import Unit, find_unit
+from ops_msrs.files.records.channel import same_step
+from ops_msrs.files.text.labels import folded, orders_named, title_unit
+from ops_msrs.files.text.lines import Line, at, quoted
+from ops_msrs.files.text.numbers import NUMBER, number
+
+_BEFORE = re.compile(rf"^(\d+)[\s,;]+({NUMBER})[\s,;]+npts[\s,;]+dt\b")
+_COUNT = re.compile(r"\b(?:npts|number of (?:points|samples))[\s:=,;]+(\d+)")
+_STEP = re.compile(
+    r"\b(?:dt|delta[ _]?t|time[ _]?step|sampling interval|equal spacing of)"
+    rf" ?(?:[(\[](\w+)[)\]])?(?:[\s:=;]|,(?!\d+ ?s))*({NUMBER}) ?(ms|milli)?(?:/ ?([1-9][0-9]*))?"
+)
+_RATE = re.compile(rf"\bsampl\w+ (?:rate|freq\w*)(?: ?[(\[]hz[)\]])?[\s:=,;]+({NUMBER})(?! ?(?:k|m?s\b|sec))")
+_FACTOR = re.compile(rf"\b(?:scal\w+ factor|multiplier|multiply by)[\s:=,;]+({NUMBER})")
+_PEER_KIND = re.compile(r"(\w+) time (?:series|history)(?: in units of (\S+))?")
+
+
+@dataclass
+class Preamble:
+    count: float | None = None
+    dt: float | None = None
+    unit: Unit | None = None
+    order: int | None = None
+    count_line: int = 1
+    dt_line: int = 1
+    unit_line: int = 1
+    notes: list[str] = field(default_factory=list)
+
+    def state_step(self, dt: float, line: int) -> None:
+        if self.dt is not None and not same_step(self.dt, dt):
+            raise at(line, f"the step is {dt:g} s here, but {self.dt:g} s on line {self.dt_line}. Correct one.")
+        self.dt, self.dt_line = dt, line
+
+
+def end_of_peer_header(lines: Sequence[Line]) -> int:
+    """How many lines there are up to and including the one with NPTS and DT, or 0 without one."""
+    for index, (_, text) in enumerate(lines[:100]):
+        if re.search(r"\bnpts\b.*\bdt\b", folded(text)):
+            return index + 1
+    return 0
+
+
+def read_preamble(lines: Sequence[Line]) -> Preamble:
+    stated = Preamble()
+    if found := title_unit(lines):
+        stated.unit, stated.unit_line = found
+    for line, raw in lines:
+        text = folded(raw)
+        _read_sampling(stated, text, line)
+        _read_kind(stated, text, line)
+        if (factor := _FACTOR.search(text)) and number(factor[1], line) != 1:
+            stated.notes.append(f"line {line} mentions a factor of {factor[1]}, which was not applied.")
+    return stated
+
+
+def _read_sampling(stated: Preamble, text: str, line: int) -> None:
+    before = _BEFORE.search(text)
+    if count := before or _COUNT.search(text):
+        stated.count, stated.count_line = number(count[1], line), line
+    if before:
+        stated.state_step(number(before[2], line), line)
+    elif step := _STEP.search(text):
+        in_milliseconds = step[3] or step[1] in ("ms", "msec")
+        divisor = number(step[4] or "1", line) * (1000 if in_milliseconds else 1)
+        stated.state_step(number(step[2], line) / divisor, line)
+    elif (rate := _RATE.search(text)) and number(rate[1], line) >= 1:
+        stated.state_step(1 / number(rate[1], line), line)
+
+
+def _read_kind(stated: Preamble, text: str, line: int) -> None:
+    kind = _PEER_KIND.search(text)
+    if kind is None or not orders_named(kind[1]):
+        return
+    stated.order = min(orders_named(kind[1]))
+    if kind[2]:
+        stated.unit, stated.unit_line = find_unit(kind[2].rstrip('.,;"')), line
+        if stated.unit is None:
+            raise at(line, f"the unit {quoted(kind[2])} is not known. Write one such as G or CM/S2.")

@@ -1,0 +1,167 @@
+"""One column of a table as periods and pseudo-accelerations, with whatever had to be assumed."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ops_msrs._arrays import Array
+from ops_msrs._units import QUANTITIES, G, Unit
+from ops_msrs.files.spectra.period_axis import Axis
+from ops_msrs.files.spectra.table_search import Column, Table
+from ops_msrs.files.text import labels
+from ops_msrs.files.text.labels import folded
+from ops_msrs.files.text.lines import Line, at, quoted
+from ops_msrs.files.text.numbers import NUMBER, number
+from ops_msrs.ground.spectrum import displacement
+
+_DAMPING = r"(?:damp\w*|amortis\w*|amortigu\w*|smorzamento|dampfung|ξ|ζ|\bxi\b|\bzeta\b)"
+_DAMPING_AFTER = re.compile(
+    rf"{_DAMPING}(?: ratio)?(?: of)? ?([(\[]%[)\]])?(?:[\s:=;(\"]|,(?!\d+ ?%))*({NUMBER}) ?(%|percent)?"
+)
+_DAMPING_BEFORE = re.compile(rf"({NUMBER}) ?(?:%|percent)[ -]?(?:of )?(?:critical |viscous )?{_DAMPING}")
+_SHORTEST, _LONGEST = 1e-6, 1e4  # s
+_LIKELY_PERIOD, _LIKELY_SD = 20.0, 3.0  # s and m; frequencies taken for periods exceed one or the other.
+
+
+def ordinates(column: Column, axis: str | None, unit: str | None, notes: list[str]) -> tuple[Array, Array]:
+    """Periods (s) and Sa (g). Assumptions are added to ``notes``."""
+    table = column.table
+    lines = np.array([row.line for row in table.rows])
+    abscissae, values = table.axis_values(), table.values(column.index)
+    _refuse(abscissae < 0, lines, "a period or frequency is negative. Correct or delete the row.")
+    _refuse(values < 0, lines, f"{quoted(column.label.text)} is negative, as no spectrum is. Correct it.")
+    scale = _unit(column, unit, notes)
+    stated = _stated_axis(table, axis)
+    periods = (stated or Axis("period")).periods(abscissae)
+    # Displacement and velocity at zero period, and a zero at zero frequency, say nothing about Sa.
+    keep = ~((values == 0) & (np.isinf(periods) | ((periods == 0) & (scale.order < 2))))
+    periods, values, lines = periods[keep], values[keep], lines[keep]
+    wrong = (periods > _LONGEST) | ((periods < _SHORTEST) & ((periods > 0) | (scale.order < 2)))
+    _refuse(wrong, lines, "this value cannot belong to this period or frequency. Correct or delete the row.")
+    _refuse(values == 0, lines, f"{quoted(column.label.text)} is zero. Give more digits or delete the row.")
+    sa = values * (scale.factor / G)
+    if scale.order < 2:
+        sa *= (2 * np.pi / periods) ** (2 - scale.order)
+    if stated is None:
+        _assume_periods(table, periods, sa, notes)
+    return _ordered(periods, sa, lines, notes)
+
+
+def _refuse(wrong: Array, lines: Array, message: str) -> None:
+    if wrong.any():
+        raise at(int(lines[np.argmax(wrong)]), message)
+
+
+def _stated_axis(table: Table, given: str | None) -> Axis | None:
+    stated = table.axis
+    if stated is None:
+        return Axis(given) if given else None
+    header = quoted(table.header[table.axis_column])
+    if stated.kind == "unclear":
+        if given is None:
+            raise at(table.line, f"{header} is unclear. Write 'T (s)' or 'f (Hz)', or pass axis=.")
+        return Axis(given)
+    if given not in (None, stated.kind):
+        raise at(table.line, f"axis={given!r} contradicts the header {header}. Leave axis= out.")
+    return stated
+
+
+def _assume_periods(table: Table, periods: Array, sa: Array, notes: list[str]) -> None:
+    words = " ".join(folded(text) for text in (*(line.text for line in table.title), *table.header))
+    longest, largest = periods.max(initial=0), displacement(sa, periods).max(initial=0)
+    if longest <= _LIKELY_PERIOD and not re.search(r"freq|hz|hertz|rad/s", words):
+        if (periods == 0).any():  # Sa is zero at zero frequency, so this is a period.
+            return
+        if largest <= _LIKELY_SD:
+            notes.append("the first column was taken as periods in seconds. Pass axis= to confirm or change it.")
+            return
+    raise at(
+        table.line,
+        "nothing says whether the first column holds periods (s) or frequencies (Hz). "
+        "Pass axis='period' or axis='frequency', or add a header.",
+    )
+
+
+def _unit(column: Column, given: str | None, notes: list[str]) -> Unit:
+    label, table = column.label, column.table
+    labels.check_readable(label, given, table.line)
+    stated = (label.unit, table.line) if label.unit else labels.title_unit(table.title) or (None, table.line)
+    unit = labels.agreed_unit(stated[0], given, stated[1]) or _assume_g(column, notes)
+    if not (label.unit and (label.order, unit.order) == (0, 2) and re.search(r"\bsd\b", folded(label.name))):
+        labels.check_quantity(label.order, unit, table.line)  # Eurocode 8 calls its design acceleration Sd.
+    if unit.order == 1 and label.order != 1 and given is None:
+        raise at(table.line, f"{quoted(label.text)} has a unit of velocity. Call it PSV, or correct the unit.")
+    if unit.order == 1 and not re.search("psv|pseudo", folded(label.text)):
+        notes.append(f"{quoted(label.text)} was taken as pseudo-velocity.")
+    return unit
+
+
+def _assume_g(column: Column, notes: list[str]) -> Unit:
+    label, table = column.label, column.table
+    if label.order in (0, 1):
+        raise at(
+            table.line,
+            f"{quoted(label.text)} seems to be a {QUANTITIES[label.order]} but has no unit. "
+            "Pass unit=, or write the unit in the header.",
+        )
+    if hint := labels.other_unit_mentioned([*table.title, Line(table.line, " ".join(table.header))]):
+        raise at(
+            hint.number,
+            f"{quoted(hint.text)} suggests that column {quoted(label.text)}, which has no unit, may not be "
+            "Sa in g. Pass unit=, or write the unit in the header.",
+        )
+    notes.append("no unit is stated, so the values were taken as Sa in g. Pass unit= to confirm or change it.")
+    return Unit(2, G)
+
+
+def _ordered(periods: Array, sa: Array, lines: Array, notes: list[str]) -> tuple[Array, Array]:
+    """Sorted, without the rows that tables of code spectra repeat at their corners."""
+    steps = np.diff(periods)
+    if (steps > 0).any() and (steps < 0).any():
+        odd = steps < 0 if np.median(steps) > 0 else steps > 0
+        notes.append(f"the periods are out of order at line {lines[1:][odd][0]}. Check it; they were sorted.")
+    order = np.argsort(periods, kind="stable")
+    periods, sa, lines = periods[order], sa[order], lines[order]
+    repeated = np.diff(periods) == 0
+    differs = repeated & ~np.isclose(sa[1:], sa[:-1], rtol=1e-9, atol=0)
+    if differs.any():
+        first = int(np.argmax(differs))
+        raise at(
+            int(lines[first + 1]),
+            f"the period {periods[first]:g} s has another value on line {lines[first]}. Delete one row.",
+        )
+    keep = np.ones(periods.size, bool)
+    keep[1:] = ~repeated
+    return periods[keep], sa[keep]
+
+
+def damping_of(column: Column, given: float | None, notes: list[str]) -> float:
+    """The ratio in the column's header, or else in the title, or else the caller's, or else 5 %."""
+    table = column.table
+    stated = _dampings([Line(table.line, column.label.text)]) or _dampings(table.title)
+    if given is not None:
+        if stated and not any(math.isclose(given, ratio) for ratio in stated):
+            ratio, line = next(iter(stated.items()))
+            raise at(line, f"damping={given:g} contradicts the file's {ratio:g}. Leave damping= out.")
+        return given
+    percent = re.search(rf"({NUMBER}) ?%(?! ?(?:in|/|g))", folded(column.label.name))
+    if len(stated) > 1:
+        raise at(max(stated.values()), "several damping ratios are mentioned. Pass damping= for this column.")
+    if not stated and percent and number(percent[1], table.line) != 5:
+        notes.append(f"{quoted(column.label.text)} was taken as 5 % damped. If it is not, pass damping=.")
+    return next(iter(stated), 0.05)
+
+
+def _dampings(lines: Iterable[Line]) -> dict[float, int]:
+    found: dict[float, int] = {}
+    for line, raw in lines:
+        text = folded(raw)
+        before = [number(match[1], line) / 100 for match in _DAMPING_BEFORE.finditer(text)]
+        after = [(number(match[2], line), match[1] or match[3]) for match in _DAMPING_AFTER.finditer(text)]
+        for ratio in before or [value / 100 if percent or value >= 1 else value for value, percent in after]:
+            found.setdefault(round(ratio, 10), line)
+    return found

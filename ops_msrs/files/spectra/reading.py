@@ -1,0 +1,177 @@
+"""Reading response spectra from CSV, text and Excel tables."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from ops_msrs import _checks as check
+from ops_msrs._errors import InputError, listed, warn
+from ops_msrs._units import parse_unit
+from ops_msrs.files.spectra.ordinates import damping_of, ordinates
+from ops_msrs.files.spectra.period_axis import KINDS
+from ops_msrs.files.spectra.table_search import Column, check_size, find_columns, find_tables
+from ops_msrs.files.text import workbook
+from ops_msrs.files.text.labels import choose
+from ops_msrs.files.text.lines import as_path, decode, naming, read_bytes, split_lines
+from ops_msrs.files.text.rows import split_rows
+from ops_msrs.ground.tabulated import Tabulated
+
+__all__ = ["read_spectra", "read_spectrum"]
+
+
+def read_spectrum(
+    path: str | os.PathLike[str],
+    *,
+    pgd: float | None = None,
+    column: str | int | None = None,
+    unit: str | None = None,
+    axis: str | None = None,
+    damping: float | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    interpolation: str = "loglog",
+    allow_large: bool = False,
+) -> Tabulated:
+    """One spectrum from a CSV, text or Excel table, or from PEER's search results.
+
+    ``pgd`` is the peak ground displacement in metres. ``column`` is a header, with or without its unit,
+    required where there are several. ``unit`` (such as ``"m/s2"`` or, for displacements, ``"cm"``), ``axis``
+    (``"period"``, ``"frequency"`` in Hz or ``"omega"``) and ``damping`` say what the file does not, and must
+    agree with what it does. ``sheet`` names a sheet of a workbook, and ``encoding`` a code page.
+    ``interpolation`` and ``allow_large`` are those of ``Tabulated``.
+    """
+    options = _Options(unit, axis, damping, interpolation, allow_large)
+    file = _open(path, sheet, encoding)
+    return file.spectra({file.find(column): pgd}, options)[0]
+
+
+def read_spectra(
+    path: str | os.PathLike[str],
+    *,
+    pgd: float | Mapping[str, float] | None = None,
+    columns: Iterable[str | int] | None = None,
+    unit: str | None = None,
+    axis: str | None = None,
+    damping: float | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    interpolation: str = "loglog",
+    allow_large: bool = False,
+) -> dict[str, Tabulated]:
+    """Every spectrum of a table, or those in ``columns``, keyed by header without its unit.
+
+    With the supports' names as headers, the result is a component of an ``Excitation``. ``pgd`` is one value
+    or one for each column. The other arguments are those of ``read_spectrum``.
+    """
+    options = _Options(unit, axis, damping, interpolation, allow_large)
+    file = _open(path, sheet, encoding)
+    wanted = [columns] if isinstance(columns, str | int) else columns
+    chosen = _filled(file) if wanted is None else list(dict.fromkeys(map(file.find, wanted)))
+    names = [file.names[index] for index in chosen]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{file.where}: several columns are called {repeated[0]!r}. Give each its own name.")
+    if file.assumed_code_page and (foreign := [name for name in names if not name.isascii()]):
+        warn(
+            f"{file.where} is not UTF-8, so {listed(map(repr, foreign))} were read as Windows-1252. "
+            "If they look wrong, pass encoding=."
+        )
+    return dict(zip(names, file.spectra(_pgds(file, chosen, pgd), options), strict=True))
+
+
+@dataclass(frozen=True)
+class _Options:
+    unit: str | None
+    axis: str | None
+    damping: float | None
+    interpolation: str
+    allow_large: bool
+
+    def __post_init__(self) -> None:
+        check.one_of("axis", self.axis, (None, *KINDS))
+        if self.unit is not None:
+            parse_unit(self.unit)
+        if self.damping is not None:
+            check.damping_ratio("damping", self.damping)
+
+
+@dataclass(frozen=True)
+class _File:
+    where: str
+    columns: list[Column]
+    names: list[str]
+    assumed_code_page: bool
+
+    def find(self, wanted: str | int | None) -> int:
+        aliases = [(each.label.text, each.label.name) for each in self.columns]
+        with naming(self.where):
+            return choose("column", wanted, self.names, aliases)
+
+    def spectra(self, pgds: Mapping[int, float | None], options: _Options) -> list[Tabulated]:
+        """The spectra of the columns in ``pgds``. Each assumption is warned about once."""
+        built = [self._spectrum(index, pgd, options) for index, pgd in pgds.items()]
+        for note in dict.fromkeys(note for _, notes in built for note in notes):
+            warn(note)
+        return [spectrum for spectrum, _ in built]
+
+    def _spectrum(self, index: int, pgd: float | None, options: _Options) -> tuple[Tabulated, list[str]]:
+        column = self.columns[index]
+        notes: list[str] = []
+        with naming(self.where):
+            periods, sa = ordinates(column, options.axis, options.unit, notes)
+            damping = damping_of(column, options.damping, notes)
+        with naming(f"{self.where}, line {column.table.line}, column {self.names[index]!r}"):
+            spectrum = Tabulated(
+                periods,
+                sa,
+                pgd,
+                damping,
+                interpolation=options.interpolation,
+                allow_large=options.allow_large,
+            )
+        notes = [f"{self.where}: {note}" for note in notes]
+        spectrum.doubts += tuple(notes)  # So that results and reports repeat them.
+        return spectrum, notes
+
+
+def _open(path: object, sheet: str | None, encoding: str | None) -> _File:
+    file = as_path(path)
+    where, assumed = str(file), False
+    with naming(where):
+        data = read_bytes(file)
+        if workbook.is_workbook(data):
+            title, rows = workbook.sheet_rows(data, sheet, least=2)
+            where += f", sheet {title!r}"
+        elif sheet is not None:
+            raise InputError("this is not a workbook, so leave sheet= out.")
+        else:
+            text, assumed = decode(data, encoding)
+            lines = split_lines(text)
+            check_size(len(lines), 0)
+            rows = split_rows(lines, least=2)
+    with naming(where):
+        columns = [column for table in find_tables(rows) for column in find_columns(table)]
+    counts = Counter(each.label.name for each in columns)
+    names = [each.label.name if counts[each.label.name] == 1 else each.label.text for each in columns]
+    return _File(where, columns, names, assumed)
+
+
+def _filled(file: _File) -> list[int]:
+    """The columns that hold values. PEER leaves one empty where a record has no vertical component."""
+    empty = [index for index, column in enumerate(file.columns) if column.is_empty]
+    if len(empty) == len(file.columns):
+        raise InputError(f"{file.where}: the columns are empty. If they are formulas, recalculate and save.")
+    if empty:
+        warn(f"{file.where}: {listed(repr(file.names[index]) for index in empty)} left out, having no values.")
+    return [index for index in range(len(file.columns)) if index not in empty]
+
+
+def _pgds(file: _File, chosen: Iterable[int], pgd: float | Mapping[str, float] | None) -> dict[int, float | None]:
+    if not isinstance(pgd, Mapping):
+        return dict.fromkeys(chosen, pgd)
+    given = {file.find(name): value for name, value in pgd.items()}
+    if missing := [file.names[index] for index in chosen if index not in given]:
+        raise InputError(f"{file.where}: pgd has no value for {listed(map(repr, missing))}. Give one for each.")
+    return {index: given[index] for index in chosen}

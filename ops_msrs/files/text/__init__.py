@@ -1,0 +1,1 @@
+"""What records and spectra are both parsed with: lines, rows, numbers, labels and workbooks."""

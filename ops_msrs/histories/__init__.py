@@ -1,0 +1,1 @@
+"""The time domain: the modal engine, ensembles and checkpoints."""

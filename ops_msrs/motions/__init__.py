@@ -1,0 +1,1 @@
+"""Simulated, conditional and recorded support motions."""
