@@ -1,9 +1,41 @@
 """Multiple-support response spectrum analysis for OpenSeesPy.
 
-The names listed here, and in the five modules among them, are public. Everything else may change.
+The names in ``__all__``, here and in the modules among them, are public. Everything else may change.
+
+The ground is always in metres, seconds and g. Responses are always in the model's own units. A name with ``omega`` is
+in rad/s, and one with ``hz`` in hertz.
+
+Examples
+--------
+The examples of the other calls use the names that this one defines. Its model is a plane frame in kN, m and tonnes:
+a deck of three spans (nodes 1 to 7) on rollers and on two piers (elements and base nodes 101 and 102).
+
+>>> import numpy as np
+>>> import ops_msrs as ms
+>>> ops = ms.load_opensees()
+>>> ops.wipe()
+>>> ops.model("basic", "-ndm", 2, "-ndf", 3)
+>>> ops.geomTransf("Linear", 1)
+>>> for node in range(1, 8):
+...     ops.node(node, 20.0 * (node - 1), 0.0, "-mass", 250.0, 250.0, 0.0)
+>>> for node in range(1, 7):
+...     ops.element("elasticBeamColumn", node, node, node + 1, 6.0, 3.3e7, 4.0, 1)
+>>> for node in (1, 7):
+...     ops.fix(node, 0, 1, 0)
+>>> for base, top, height in ((101, 3, 9.0), (102, 5, 13.0)):
+...     ops.node(base, 20.0 * (top - 1), -height)
+...     ops.fix(base, 1, 1, 1)
+...     ops.element("elasticBeamColumn", base, base, top, 3.0, 3.3e7, 0.5, 1)
+>>> bridge = ms.from_opensees(length_unit="m")
+>>> site = ms.spectra.Eurocode8(ag=0.3, ground="C")
+>>> shaking = ms.Excitation({"x": site}, coherency=ms.coherency.LucoWong(2.5e-4), wave=ms.WavePassage(800), duration=10)
+>>> moment = ("element", 101, "Mz_i")
+>>> peaks = ms.msrs(bridge, shaking).to_frame()
+>>> print(f"{peaks.loc[moment, 'peak']:,.0f} kN m")
+49,259 kN m
 """
 
-from ops_msrs import coherency, plots, psd, responses, spectra
+from ops_msrs import coherency, plots, psd, responses, results, spectra
 from ops_msrs._entry_points import from_opensees, load_opensees, peak_factor_study, time_history, validate
 from ops_msrs._errors import InputError, ModelError, MsrsError, MsrsWarning, OpenSeesError
 from ops_msrs._version import __version__
@@ -68,6 +100,7 @@ __all__ = [
     "read_spectra",
     "read_spectrum",
     "responses",
+    "results",
     "simulate",
     "spectra",
     "sweep",

@@ -10,15 +10,18 @@ from typing import Any
 
 from ops_msrs import _checks as check
 from ops_msrs._errors import InputError
-from ops_msrs.analysis.msrs import msrs
+from ops_msrs.analysis.rules import RuleName
+from ops_msrs.analysis.rules.calculation import Calculation
 from ops_msrs.ground.excitation import Excitation, SupportKey
 from ops_msrs.histories.ensemble import Resources
 from ops_msrs.histories.modal_engine import Engine, ModalEngine
 from ops_msrs.histories.time_history import TimeHistoryResult, Window, job_for, run_job
 from ops_msrs.motions.motions import Motions
-from ops_msrs.motions.simulation import simulate
+from ops_msrs.motions.simulation import simulate_problem
+from ops_msrs.problem import Problem, layout_of
 from ops_msrs.spectral.peak_distribution import PeakFactor
 from ops_msrs.structure.assembly import Options, assemble
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.damping import Damping
 from ops_msrs.structure.selection import Request
 from ops_msrs.structure.structure import Structure, check_structure
@@ -67,7 +70,8 @@ def read_structure(options: Options, origin: bytes | None, log: Callable[[str], 
     if origin is None and not isolation.can_fork():
         return assemble(reader.read(options.requests, restore=True), options)
     snapshot = isolation.isolated(partial(reader.read, options.requests), origin, log)
-    return replace(assemble(snapshot, options), _source=origin)
+    structure = assemble(snapshot, options)
+    return replace(structure, _core=replace(core_of(structure), source=origin))
 
 
 def _engine(
@@ -92,7 +96,7 @@ def _engine(
 
     steps = None if substeps is None else check.whole("substeps", substeps)
     return OpenSeesEngine.checked(
-        structure, source_of(builder, script) or structure._source, dt, steps, damping == "model"
+        structure, source_of(builder, script) or core_of(structure).source, dt, steps, damping == "model"
     )
 
 
@@ -122,7 +126,9 @@ def time_history(
     check.instance("motions", motions, Motions, "simulate or Motions.from_records")
     resources = Resources(workers, executor, checkpoint)
     solver = _engine(engine, structure, motions.dt, missing_mass, damping, substeps, builder, script)
-    return run_job(structure, job_for(structure, motions, window, histories), solver, window, resources)[0]
+    return run_job(
+        structure, job_for(structure, layout_of(structure), motions, window, histories), solver, window, resources
+    )[0]
 
 
 def validate(
@@ -133,7 +139,7 @@ def validate(
     engine: str = "modal",
     seed: int = 0,
     dt: float = 0.01,
-    rule: str = "standard",
+    rule: RuleName = "standard",
     peak_factor: PeakFactor | None = None,
     window: Window = "strong",
     missing_mass: bool = True,
@@ -153,11 +159,12 @@ def validate(
     check.whole("samples", samples, 2)
     resources = Resources(workers, executor, checkpoint)
     solver = _engine(engine, structure, check.positive("dt", dt), missing_mass, damping, substeps, builder, script)
-    design = msrs(
-        structure, excitation, missing_mass=missing_mass, rule=rule, peak_factor=peak_factor, cutoff_hz=cutoff_hz
+    problem = Problem.of(structure, excitation)
+    calculation = Calculation.checked(
+        problem, missing_mass=missing_mass, rule=rule, peak_factor=peak_factor, cutoff_hz=cutoff_hz
     )
-    motions = simulate(structure, excitation, samples=samples, dt=dt, seed=seed, cutoff_hz=cutoff_hz)
-    return compare(design, motions, solver, window, resources)
+    motions = simulate_problem(problem, samples=samples, dt=dt, seed=seed, cutoff_hz=cutoff_hz)
+    return compare(calculation, motions, solver, window, resources)
 
 
 def peak_factor_study(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable
 from types import FrameType
@@ -30,7 +30,7 @@ class MsrsWarning(UserWarning):
 
 def warn(message: str) -> str:
     """Warn at the user's own line, and return the message so that it can be kept as a note."""
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("ops_msrs"):
         frame, level = frame.f_back, level + 1

@@ -50,3 +50,13 @@ class Result:
         rows = self._highlights().to_html(float_format=number, na_rep="-", max_rows=40, escape=True)
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return f"<p><b>{html.escape(self._title())}</b></p>{rows}<ul>{notes}</ul>"
+
+
+def title_of(result: Result) -> str:
+    """The first line of a summary, for the report."""
+    return result._title()  # noqa: SLF001 - this module owns the attribute
+
+
+def highlights_of(result: Result) -> pd.DataFrame:
+    """The rows of a summary, for the report."""
+    return result._highlights()  # noqa: SLF001 - this module owns the attribute

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import ops_msrs as ms
-from ops_msrs.analysis.rules import REFINED
+from ops_msrs.analysis.rules.refined import WEIGHTS
 from ops_msrs.cli import schema
 
 ROOT = Path(__file__).parents[1]
@@ -49,4 +49,4 @@ def test_every_public_name_and_case_key_is_in_the_reference():
 
 def test_the_refined_rule_s_numbers_are_those_in_use():
     formula = re.search(r"exp\((0\.0.*)\)", text("method.md"))[1].replace("- ", "-")
-    assert [float(each) for each in re.findall(r"-?\d\.\d+", formula)] == REFINED.tolist()
+    assert [float(each) for each in re.findall(r"-?\d\.\d+", formula)] == list(WEIGHTS)

@@ -13,9 +13,13 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._plotting import bars, plain
 from ops_msrs._result_base import Result
-from ops_msrs.analysis.uncoupled import Uncoupled
+from ops_msrs._units import metres_per
+from ops_msrs.analysis.uncoupled import ModalForm
 from ops_msrs.ground.field import Field
-from ops_msrs.spectral.integration import Setting
+from ops_msrs.spectral.integration import Integration
+from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.core import core_of
+from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,42 +50,56 @@ class Contributions(Result):
         return bars(ax, labels, rows["share"].to_numpy(), f"Share of the square of {plain(self.response)}")
 
 
-def factors(setting: Setting, field: Field, scales: Array, row: int) -> tuple[Array, Array, Array]:
-    """a_k, d_k and b_ki of one response, each times the scale of its process and for ground motion in metres."""
-    structure, dofs = setting.structure, len(field.projection)
-    a, d, modal = np.split(structure._expanded([row])[0] / structure._metres, [dofs, 2 * dofs])
-    b = field.projection.T @ structure.participation * modal
-    return a @ field.projection * scales[:, 0], d @ field.projection * scales[:, 1], b * scales[:, 2:]
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """The coefficients of one response on one component's processes, each times its scale, for a ground in metres."""
+
+    displacement: Array
+    """a_k: (support)."""
+    acceleration: Array
+    """d_k: (support)."""
+    oscillators: Array
+    """b_ki: (support, mode)."""
+
+    @classmethod
+    def of(cls, structure: Structure, field: Field, scales: Processes, row: int) -> Factors:
+        own = core_of(structure).coefficients([row])
+        to_supports = field.projection / metres_per(structure.length_unit)
+        return cls(
+            displacement=own.influence.ravel() @ to_supports * scales.displacement,
+            acceleration=own.residual.ravel() @ to_supports * scales.acceleration,
+            oscillators=to_supports.T @ structure.participation * own.modal * scales.oscillators,
+        )
 
 
-def default_omega_o(setting: Setting) -> float:
+def default_omega_o(integration: Integration) -> float:
     """So high that the modification matters only where the plain moments do not exist."""
-    return 10 * max(float(setting.structure.omega[-1]), setting.cutoff)
+    return 10 * max(float(integration.structure.omega[-1]), integration.cutoff)
 
 
 def contributions(
-    setting: Setting,
+    integration: Integration,
     fields: Sequence[Field],
-    scales: Sequence[Array],
+    scales: Sequence[Processes],
     response: Sequence[object],
     square: float,
     *,
     dynamic_only: bool = False,
 ) -> Contributions:
     """``square`` is the total that the values are to add up to."""
-    structure = setting.structure
-    row = structure._responses.position(response)
+    structure = integration.structure
+    row = core_of(structure).responses.position(response)
     by_mode, by_support, by_pair = np.zeros(3 + structure.omega.size), {}, {}
     for field, scale in zip(fields, scales, strict=True):
-        a, d, b = factors(setting, field, scale, row)
-        a = a * (not dynamic_only)
-        form = Uncoupled(default_omega_o(setting), setting, field, b)
-        integrals = setting.integrals(form._spectrum, 0)
+        own = Factors.of(structure, field, scale, row)
+        a, d, b = own.displacement * (not dynamic_only), own.acceleration, own.oscillators
+        form = ModalForm(default_omega_o(integration), integration, field, b)
+        integrals = integration.integrals(form.spectrum, 0)
         with_u, with_a = (np.einsum("ki,ikl->lk", b, each) for each in (integrals.su, integrals.sa))
         static = np.outer(a, a) * integrals.uu
         cross = 2 * a[:, None] * (integrals.ua * d + with_u)
         left_out = d[:, None] * (integrals.aa * d + 2 * with_a)
-        terms = np.concatenate([[static, cross, left_out], form._terms(0)])
+        terms = np.concatenate([[static, cross, left_out], form.terms(0)])
         by_mode += terms.sum(axis=(1, 2))
         pairs = (terms.sum(axis=0) + terms.sum(axis=0).T) / 2
         for k, name in enumerate(field.names):

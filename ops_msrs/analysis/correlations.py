@@ -10,7 +10,7 @@ import pandas as pd
 from ops_msrs._errors import InputError
 from ops_msrs.ground.field import Field
 from ops_msrs.spectral.cross_spectrum import transfer
-from ops_msrs.spectral.integration import Setting
+from ops_msrs.spectral.integration import Integration
 
 _MOST = 4000  # supports times modes
 
@@ -27,13 +27,13 @@ class Correlations:
     """ρ(s_ki, s_lj)."""
 
 
-def correlations(setting: Setting, field: Field) -> Correlations:
+def correlations(integration: Integration, field: Field) -> Correlations:
     """Integrates every pair of modes, without the partial fractions that the rule itself uses."""
-    structure, count = setting.structure, len(field.names)
+    structure, count = integration.structure, len(field.names)
     size = count * structure.omega.size
     if size > _MOST:
         raise InputError(f"The correlation tables would have {size:,} rows; the limit is {_MOST:,}. Use fewer modes.")
-    spectrum = setting.spectrum(field, [0])
+    spectrum = integration.spectrum(field, [0])
     omega = spectrum.grid.omega
     modal = transfer(omega, structure.omega, structure.damping)
     uu = spectrum.integrate(omega[None] ** -4.0)[0]

@@ -14,22 +14,30 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError, warn
 from ops_msrs._plotting import curves
-from ops_msrs.analysis.contributions import Contributions, contributions, default_omega_o, factors
-from ops_msrs.analysis.uncoupled import Uncoupled
+from ops_msrs.analysis.contributions import Contributions, Factors, contributions, default_omega_o
+from ops_msrs.analysis.peak_table import PeakTable
+from ops_msrs.analysis.uncoupled import ModalForm, Uncoupled
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.peak_factors import mean_factor
+from ops_msrs.ground.power_spectra import has_finite_displacement
 from ops_msrs.ground.spectrum import Spectrum
-from ops_msrs.spectral.covariance import Covariance, expand
+from ops_msrs.problem import Problem, choose_field
+from ops_msrs.spectral.covariance import Covariance, Parts, expand
 from ops_msrs.spectral.cross_spectrum import transfer
-from ops_msrs.spectral.integration import Setting, choose_field, fields_of
-from ops_msrs.spectral.peak_distribution import PeakFactor, PeakModel, PeakTable
+from ops_msrs.spectral.integration import Integration
+from ops_msrs.spectral.peak_distribution import PeakFactor, PeakModel, Peaks
+from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PARTS = ("pseudo_static", "cross", "dynamic")
+_ORDERS = (0, 1, 2)  # of the spectral moments that a peak factor needs
+_ROUND_OFF = 1e-12  # of a sum, beside the sizes of its terms
+_SHORTEST_MATCHED = 0.05  # s; stiffer modes just follow the ground's acceleration
+_TOLERATED_MISMATCH = 0.15  # about the error of the rules themselves
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +45,7 @@ class RandomVibrationResult(PeakTable):
     """Spectral moments and peaks. What does not exist is NaN, and the notes say why."""
 
     quadrature_error: float
-    _setting: Setting
+    _integration: Integration
     _fields: tuple[Field, ...]
     _size_column: ClassVar[str] = "dynamic_rms"
     _shown: ClassVar[Sequence[str]] = ("rms", "dynamic_rms", "mean_omega", "bandwidth", "peak", "peak_std")
@@ -52,10 +60,12 @@ class RandomVibrationResult(PeakTable):
         self, responses: Sequence[Sequence[object]], omega: ArrayLike | None = None, *, dynamic: bool = False
     ) -> pd.DataFrame:
         """The one-sided density per rad/s of some responses, or of their dynamic parts, with a column for each."""
-        structure, setting = self.structure, self._setting
+        structure, integration = self.structure, self._integration
         keys = [responses] if responses and isinstance(responses[0], str) else responses
-        rows = [structure._responses.position(key) for key in keys]
-        usual = np.union1d(np.geomspace(0.1, setting.cutoff, 1500), structure.omega[structure.omega < setting.cutoff])
+        rows = [core_of(structure).responses.position(key) for key in keys]
+        usual = np.union1d(
+            np.geomspace(0.1, integration.cutoff, 1500), structure.omega[structure.omega < integration.cutoff]
+        )
         at = usual if omega is None else np.atleast_1d(check.non_negative_array("omega", omega))
         if not at.all():
             raise InputError("omega must be positive.")
@@ -63,8 +73,9 @@ class RandomVibrationResult(PeakTable):
         for field in self._fields:
             spectrum = field.cross_spectrum(at)
             for column, row in enumerate(rows):
-                a, d, b = factors(setting, field, _unit_scales(setting, field), row)
-                gain = b @ modal + np.outer(d, at < setting.cutoff) - np.outer(a * (not dynamic), at**-2.0)
+                own = Factors.of(structure, field, integration.unit_scales(field), row)
+                a, d, b = own.displacement, own.acceleration, own.oscillators
+                gain = b @ modal + np.outer(d, at < integration.cutoff) - np.outer(a * (not dynamic), at**-2.0)
                 density[:, column] += np.einsum("kw,wkl,lw->w", gain, spectrum, gain.conj()).real
         return pd.DataFrame(np.maximum(density, 0), pd.Index(at, name="omega"), structure.responses[rows])
 
@@ -76,25 +87,21 @@ class RandomVibrationResult(PeakTable):
 
     def contributions(self, response: Sequence[object]) -> Contributions:
         """The variance of one response by mode, by support and by pair of supports."""
-        row = self._frame.iloc[self.structure._responses.position(response)]
+        row = self._frame.iloc[core_of(self.structure).responses.position(response)]
         missing = bool(np.isnan(row["lambda0"]))
-        scales = [_unit_scales(self._setting, field) for field in self._fields]
+        scales = [self._integration.unit_scales(field) for field in self._fields]
         total = row["lambda0_dynamic" if missing else "lambda0"]
-        return contributions(self._setting, self._fields, scales, response, total, dynamic_only=missing)
+        return contributions(self._integration, self._fields, scales, response, total, dynamic_only=missing)
 
     def uncoupled(
         self, response: Sequence[object], component: str | None = None, *, omega_o: float | None = None
     ) -> Uncoupled:
         """The coefficients and modal moments of Heredia-Zavoni and others (2015), for one component."""
-        setting, field = self._setting, choose_field(self._fields, component)
-        b = factors(setting, field, _unit_scales(setting, field), self.structure._responses.position(response))[2]
-        return Uncoupled(
-            default_omega_o(setting) if omega_o is None else check.positive("omega_o", omega_o), setting, field, b
-        )
-
-
-def _unit_scales(setting: Setting, field: Field) -> Array:
-    return setting.masked(np.ones((len(field.names), 2 + setting.structure.omega.size)))
+        integration, field = self._integration, choose_field(self._fields, component)
+        row = core_of(self.structure).responses.position(response)
+        own = Factors.of(self.structure, field, integration.unit_scales(field), row)
+        chosen = default_omega_o(integration) if omega_o is None else check.positive("omega_o", omega_o)
+        return Uncoupled(chosen, ModalForm(chosen, integration, field, own.oscillators))
 
 
 def random_vibration(
@@ -112,52 +119,64 @@ def random_vibration(
     ``"der-kiureghian"``, ``"vanmarcke"``, ``"davenport"``, a number, or a Series or a validation with one for each
     response. The other arguments are those of ``msrs``.
     """
-    setting = Setting(structure, excitation, bool(missing_mass), cutoff_hz, tolerance)
-    fields, notes = fields_of(structure, excitation, "recursion")
-    model, simplest = PeakModel.of(peak_factor, structure), [field.simplest() for field in fields]
-    covariances, error = [], 0.0
-    for field in simplest:
-        spectrum, scales = setting.spectrum(field, [0, 1, 2]), _unit_scales(setting, field)
-        own, variances = [], []
-        for order in range(3):
-            integrals = setting.integrals(spectrum, order)
-            own.append(Covariance.of(structure, field.projection, integrals, scales))
-            variances.append(integrals.variances())
-        covariances.append(own)
-        notes += _mismatch(setting, field, np.array(variances))
+    problem = Problem.of(structure, excitation)
+    integration = Integration(structure, bool(missing_mass), cutoff_hz, tolerance)
+    model = PeakModel.of(peak_factor, structure)
+    fields = [field.simplest() for field in problem.consistent_fields]
+    notes = list(problem.notes)
+
+    by_field, error = [], 0.0
+    for field in fields:
+        spectrum = integration.spectrum(field, _ORDERS)
+        integrals = [integration.integrals(spectrum, order) for order in _ORDERS]
+        scales = integration.unit_scales(field)
+        by_field.append([Covariance.of(structure, field.projection, each, scales) for each in integrals])
+        notes += _mismatch(problem, field, [each.variances() for each in integrals])
         error = max(error, spectrum.grid.error)
-    parts = expand(structure, [Covariance.of_independent(each) for each in zip(*covariances, strict=True)])
-    notes += _remove_divergent(structure, simplest, parts)
+    moments = expand(structure, [Covariance.of_independent(each) for each in zip(*by_field, strict=True)])
+    notes += _remove_divergent(structure, fields, moments)
 
-    moments = np.maximum(parts.sum(axis=1), 0)
-    peaks = model.distribution(moments, excitation.duration)
-    dynamic = PeakModel(model.name, None).distribution(parts[:, 2], excitation.duration)
-    columns = {"rms": peaks.rms} | {f"lambda{order}": moments[order] for order in range(3)} | peaks.columns()
-    columns |= {
-        "mean_omega": np.sqrt(quotient(moments[2], moments[0])),
-        "bandwidth": np.where(peaks.rms > 0, peaks.bandwidth, np.nan),
-        "dynamic_rms": dynamic.rms,
-        "dynamic_peak": dynamic.factor * dynamic.rms,
-    }
-    columns |= {f"lambda{order}_{name}": parts[order, i] for order in range(3) for i, name in enumerate(_PARTS)}
-    notes += [f"Peak factors: {model.description}, over {excitation.duration:g} s.", *setting.notes(fields, error)]
-    frame = pd.DataFrame(columns, index=structure.responses)
-    return RandomVibrationResult(frame, tuple(dict.fromkeys(notes)), structure, peaks, error, setting, tuple(fields))
+    peaks = model.distribution(np.array([each.total for each in moments]), problem.duration)
+    dynamic = model.without_given().distribution(np.array([each.dynamic for each in moments]), problem.duration)
+    frame = pd.DataFrame(_columns(moments, peaks, dynamic), index=structure.responses)
+    notes.append(f"Peak factors: {model.description}, over {problem.duration:g} s.")
+    notes += integration.notes(fields, problem.duration, error)
+    return RandomVibrationResult(
+        frame, tuple(dict.fromkeys(notes)), structure, peaks, error, integration, problem.consistent_fields
+    )
 
 
-def _remove_divergent(structure: Structure, fields: Sequence[Field], parts: Array) -> list[str]:
+def _columns(moments: Sequence[Parts], peaks: Peaks, dynamic: Peaks) -> dict[str, Array]:
+    lambda0, lambda1, lambda2 = (each.total for each in moments)
+    columns = {"rms": peaks.rms, "lambda0": lambda0, "lambda1": lambda1, "lambda2": lambda2}
+    columns |= peaks.columns()
+    columns["mean_omega"] = np.sqrt(quotient(lambda2, lambda0))
+    columns["bandwidth"] = np.where(peaks.rms > 0, peaks.bandwidth, np.nan)
+    columns["dynamic_rms"] = dynamic.rms
+    columns["dynamic_peak"] = dynamic.mean
+    for order, parts in enumerate(moments):
+        columns |= {f"lambda{order}_{name}": values for name, values in vars(parts).items()}
+    return columns
+
+
+def _remove_divergent(structure: Structure, fields: Sequence[Field], moments: Sequence[Parts]) -> list[str]:
     """Set NaN where a part's integral diverges at zero frequency, and so would only measure the grid."""
-    operator, lost = structure._responses.operator, np.zeros(len(structure.responses), dtype=bool)
+    operator = core_of(structure).responses.operator
+    lost = np.zeros(len(structure.responses), dtype=bool)
     for field in fields:
         for k, power in enumerate(field.powers):
-            if power.low_exponent > 3:
+            if has_finite_displacement(power):
                 continue
             shape = structure.influence @ field.projection[:, k]
-            felt = np.abs(operator @ shape) > 1e-12 * (abs(operator) @ np.full(shape.size, np.abs(shape).max()))
-            for order in range(3):
-                for part, integrations in enumerate((4, 2)):
-                    if order + power.low_exponent - integrations <= -1:
-                        parts[order, part, felt] = np.nan
+            round_off = _ROUND_OFF * (abs(operator) @ np.full(shape.size, np.abs(shape).max()))
+            felt = np.abs(operator @ shape) > round_off
+            for order, parts in enumerate(moments):
+                # Each displacement in a part divides G by ω², and ∫ ω^n dω diverges at zero unless n > -1.
+                exponent = order + power.low_exponent
+                if exponent - 4 <= -1:
+                    parts.pseudo_static[felt] = np.nan
+                if exponent - 2 <= -1:
+                    parts.cross[felt] = np.nan
             lost |= felt
     if not lost.any():
         return []
@@ -169,19 +188,22 @@ def _remove_divergent(structure: Structure, fields: Sequence[Field], parts: Arra
     return [warn(message)]
 
 
-def _mismatch(setting: Setting, field: Field, moments: Array) -> list[str]:
+def _mismatch(problem: Problem, field: Field, moments: Sequence[Processes]) -> list[str]:
     """Warn where no stationary motion has both the response spectrum and its ground displacement."""
-    structure = setting.structure
-    achieved = mean_factor(moments, setting.excitation.duration) * np.sqrt(moments[0])
-    flexible, notes = structure.periods > 0.05, []
-    for source, row in dict(zip(field.sources, achieved, strict=True)).items():
-        if isinstance(source, Spectrum):
-            modal = row[2:][flexible] / source.sd(structure.periods[flexible], structure.damping[flexible])
-            ratios = np.append(modal, row[0] / source.pgd)
-            if np.abs(ratios - 1).max() > 0.15:
-                message = (
-                    f"Stationary motion gives {modal.min(initial=1):.2f} to {modal.max(initial=1):.2f} times "
-                    f"{source!r} at the modes, and {ratios[-1]:.2f} times its ground displacement; msrs keeps to both."
-                )
-                notes.append(warn(message))
+    structure = problem.structure
+    lambdas = np.array([each.values for each in moments])
+    achieved = Processes(mean_factor(lambdas, problem.duration) * np.sqrt(lambdas[0]))
+    flexible = structure.periods > _SHORTEST_MATCHED
+    notes = []
+    for source, k in {source: k for k, source in enumerate(field.sources)}.items():
+        if not isinstance(source, Spectrum):
+            continue
+        modal = achieved.oscillators[k, flexible] / source.sd(structure.periods[flexible], structure.damping[flexible])
+        ground = achieved.displacement[k] / source.pgd
+        if np.abs(np.append(modal, ground) - 1).max() > _TOLERATED_MISMATCH:
+            message = (
+                f"Stationary motion gives {modal.min(initial=1):.2f} to {modal.max(initial=1):.2f} times "
+                f"{source!r} at the modes, and {ground:.2f} times its ground displacement; msrs keeps to both."
+            )
+            notes.append(warn(message))
     return notes

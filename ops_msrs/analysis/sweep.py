@@ -15,10 +15,11 @@ from ops_msrs._errors import InputError
 from ops_msrs._plotting import bars
 from ops_msrs._progress import progress
 from ops_msrs.analysis.msrs import msrs
+from ops_msrs.analysis.rules import RuleName
 from ops_msrs.ground.coherency import Coherency
 from ops_msrs.ground.excitation import Excitation, WavePassage
 from ops_msrs.spectral.peak_distribution import PeakFactor
-from ops_msrs.structure.response_table import ResponseTable
+from ops_msrs.structure.response_table import ResponseTable, significant
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def sweep(
     velocities: Sequence[float] | None = None,
     coherencies: Sequence[Coherency] | Mapping[str, Coherency] | None = None,
     missing_mass: bool = True,
-    rule: str = "standard",
+    rule: RuleName = "standard",
     peak_factor: PeakFactor | None = None,
     cutoff_hz: float = 50.0,
 ) -> SweepResult:
@@ -88,6 +89,6 @@ def sweep(
         best = best.mask(frame["peak"] > best["peak"], frame, axis=0) if case else frame
         notes |= dict.fromkeys(result.notes)
     table = pd.DataFrame([(*rest, name) for *rest, (name, _) in cases], columns=["azimuth", "velocity", "coherency"])
-    envelope = SweepResult(best.join(table, on="case"), tuple(notes), structure, table.rename_axis("case"), excitations)
-    governs = np.bincount(best["case"][envelope._significant()], minlength=len(cases))
-    return replace(envelope, cases=envelope.cases.assign(governs=governs))
+    governing = best["case"][significant(structure, best["peak"].to_numpy())]
+    counted = table.rename_axis("case").assign(governs=np.bincount(governing, minlength=len(cases)))
+    return SweepResult(best.join(table, on="case"), tuple(notes), structure, counted, excitations)

@@ -17,7 +17,68 @@ from ops_msrs._arrays import Array, quotient
 from ops_msrs.ground.field import Field
 from ops_msrs.spectral.covariance import pair_factors
 from ops_msrs.spectral.cross_spectrum import CrossSpectrum
-from ops_msrs.spectral.integration import Setting
+from ops_msrs.spectral.integration import Integration
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ModalForm:
+    """The arithmetic of one response under one component. Arrays are (mode i, support k, support l)."""
+
+    omega_o: float
+    integration: Integration
+    field: Field
+    factors: Array
+    """c_ki, in the model's units for each metre: (support, mode)."""
+
+    @cached_property
+    def spectrum(self) -> CrossSpectrum:
+        return self.integration.spectrum(self.field, [0, 1, 2], [self.omega_o])
+
+    def series(self, values: Array, name: str) -> pd.Series:
+        names = self.field.names
+        index = pd.MultiIndex.from_product([range(1, len(values) + 1), names, names], names=["mode", "k", "l"])
+        return pd.Series(values.ravel(), index, name=name)
+
+    @cached_property
+    def coefficients(self) -> list[Array]:
+        """α, β, α' and β': (mode, k, l) each."""
+        natural, damping = self.integration.structure.omega[:, None], self.integration.structure.damping[:, None]
+        a, b = pair_factors(natural[:, 0], damping[:, 0])
+        k, c, own = natural**2, 2 * damping * natural, self.factors.T
+        found = []
+        for factor, sign in ((a * k, 1), (k * (b * c - a), 1), (natural * (b * k - a * c), -1), (-b * natural**3, -1)):
+            half = own[:, :, None] * (factor @ own)[:, None, :]
+            found.append(half + sign * half.transpose(0, 2, 1))
+        return found
+
+    def moments(self, order: int, modified: bool) -> Array:
+        natural, damping = self.integration.structure.omega[:, None], self.integration.structure.damping[:, None]
+        omega = self.spectrum.grid.omega
+        gain = 1 / ((natural**2 - omega**2) ** 2 + (2 * damping * natural * omega) ** 2)
+        if modified:  # |H|² - 1/ω⁴, without the cancellation
+            gain *= np.where(
+                omega < self.omega_o, 1, natural**2 * ((2 - 4 * damping**2) * omega**2 - natural**2) / omega**4
+            )
+        kernel = gain * omega**order
+        return np.asarray(self.spectrum.integrate(kernel) + 1j * self.spectrum.integrate(-1j * kernel))
+
+    def converges(self, order: int, modified: bool) -> Array:
+        """Whether each pair's integral exists, from how its integrand behaves far above the modes: (k, l)."""
+        field, far = self.field, np.array([1e6, 1e7])
+        size = np.abs(field.cross_spectrum(far))
+        slope = np.where(
+            size[1] > 0, np.log10(np.maximum(size[1], 1e-300) / np.maximum(size[0], 1e-300)).round(), -np.inf
+        )
+        delayed = field.arrival_time[:, None] != field.arrival_time
+        return np.asarray(order - 4 - 2 * modified + slope < np.where(delayed, 0, -1))
+
+    def terms(self, order: int) -> Array:
+        """Eq. 30, with modified moments between supports too, as a coherency that does not decay needs."""
+        natural = self.integration.structure.omega[:, None, None]
+        alpha, beta, alpha_prime, beta_prime = self.coefficients
+        terms = alpha * self.moments(order, False).real + beta * self.moments(order + 2, True).real / natural**2
+        terms -= beta_prime * self.moments(order + 3, True).imag / natural**3
+        return np.asarray(terms - alpha_prime * self.moments(order + 1, False).imag / natural)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,76 +90,23 @@ class Uncoupled:
     """
 
     omega_o: float
-    _setting: Setting
-    _field: Field
-    _factors: Array
-    """c_ki, in the model's units for each metre: (support, mode)."""
-
-    @cached_property
-    def _spectrum(self) -> CrossSpectrum:
-        return self._setting.spectrum(self._field, [0, 1, 2], [self.omega_o])
-
-    def _series(self, values: Array, name: str) -> pd.Series:
-        names = self._field.names
-        index = pd.MultiIndex.from_product([range(1, len(values) + 1), names, names], names=["mode", "k", "l"])
-        return pd.Series(values.ravel(), index, name=name)
-
-    @cached_property
-    def _coefficients(self) -> list[Array]:
-        """α, β, α' and β': (mode, k, l) each."""
-        natural, damping = self._setting.structure.omega[:, None], self._setting.structure.damping[:, None]
-        a, b = pair_factors(natural[:, 0], damping[:, 0])
-        k, c, own = natural**2, 2 * damping * natural, self._factors.T
-        found = []
-        for factor, sign in ((a * k, 1), (k * (b * c - a), 1), (natural * (b * k - a * c), -1), (-b * natural**3, -1)):
-            half = own[:, :, None] * (factor @ own)[:, None, :]
-            found.append(half + sign * half.transpose(0, 2, 1))
-        return found
-
-    def _moments(self, order: int, modified: bool) -> Array:
-        natural, damping = self._setting.structure.omega[:, None], self._setting.structure.damping[:, None]
-        omega = self._spectrum.grid.omega
-        gain = 1 / ((natural**2 - omega**2) ** 2 + (2 * damping * natural * omega) ** 2)
-        if modified:  # |H|² - 1/ω⁴, without the cancellation
-            gain *= np.where(
-                omega < self.omega_o, 1, natural**2 * ((2 - 4 * damping**2) * omega**2 - natural**2) / omega**4
-            )
-        kernel = gain * omega**order
-        return np.asarray(self._spectrum.integrate(kernel) + 1j * self._spectrum.integrate(-1j * kernel))
-
-    def _converges(self, order: int, modified: bool) -> Array:
-        """Whether each pair's integral exists, from how its integrand behaves far above the modes: (k, l)."""
-        field, far = self._field, np.array([1e6, 1e7])
-        size = np.abs(field.cross_spectrum(far))
-        slope = np.where(
-            size[1] > 0, np.log10(np.maximum(size[1], 1e-300) / np.maximum(size[0], 1e-300)).round(), -np.inf
-        )
-        delayed = field.arrival_time[:, None] != field.arrival_time
-        return np.asarray(order - 4 - 2 * modified + slope < np.where(delayed, 0, -1))
+    _form: ModalForm
 
     def modal_moments(self, order: int, *, modified: bool = False) -> pd.Series:
         """The complex λ_q,ikl of Eq. 18, or the modified ones of Eq. 24. NaN where the integral does not exist."""
-        values = self._moments(check.whole("order", order, 0), modified)
-        return self._series(np.where(self._converges(order, modified), values, np.nan), f"lambda{order}")
-
-    def _terms(self, order: int) -> Array:
-        """Eq. 30, with modified moments between supports too, as a coherency that does not decay needs."""
-        natural = self._setting.structure.omega[:, None, None]
-        alpha, beta, alpha_prime, beta_prime = self._coefficients
-        terms = alpha * self._moments(order, False).real + beta * self._moments(order + 2, True).real / natural**2
-        terms -= beta_prime * self._moments(order + 3, True).imag / natural**3
-        return np.asarray(terms - alpha_prime * self._moments(order + 1, False).imag / natural)
+        values = self._form.moments(check.whole("order", order, 0), modified)
+        return self._form.series(np.where(self._form.converges(order, modified), values, np.nan), f"lambda{order}")
 
     def to_frame(self) -> pd.DataFrame:
         """``alpha``, ``beta``, ``alpha_prime``, ``beta_prime``; ``gamma`` (k = l) and ``theta`` (k ≠ l) of Eq. 34; and
         the terms ``lambda0`` to ``lambda2``, whose sums are the moments of the modes' part of the response."""
-        terms = [self._terms(order) for order in range(3)]
-        sigma = np.sqrt(np.einsum("ikk->ik", self._moments(0, False).real))
+        terms = [self._form.terms(order) for order in range(3)]
+        sigma = np.sqrt(np.einsum("ikk->ik", self._form.moments(0, False).real))
         scaled, same = quotient(terms[0], sigma[:, :, None] * sigma[:, None, :]), np.eye(sigma.shape[1], dtype=bool)
-        columns = dict(zip(("alpha", "beta", "alpha_prime", "beta_prime"), self._coefficients, strict=True))
+        columns = dict(zip(("alpha", "beta", "alpha_prime", "beta_prime"), self._form.coefficients, strict=True))
         columns |= {"gamma": np.where(same, scaled, np.nan), "theta": np.where(same, np.nan, scaled)}
         columns |= {f"lambda{order}": values for order, values in enumerate(terms)}
-        return pd.concat([self._series(values, name) for name, values in columns.items()], axis=1)
+        return pd.concat([self._form.series(values, name) for name, values in columns.items()], axis=1)
 
     def __repr__(self) -> str:
-        return f"Uncoupled form in {self._field.axis}, with omega_o = {self.omega_o:g} rad/s\n{self.to_frame()}"
+        return f"Uncoupled form in {self._form.field.axis}, with omega_o = {self.omega_o:g} rad/s\n{self.to_frame()}"

@@ -15,8 +15,10 @@ from ops_msrs._errors import InputError, listed, warn
 from ops_msrs._plotting import bars
 from ops_msrs._result_base import Result
 from ops_msrs.analysis.msrs import msrs
+from ops_msrs.analysis.rules import RuleName
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.spectral.peak_distribution import PeakFactor
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure, check_structure
 
 if TYPE_CHECKING:
@@ -57,7 +59,7 @@ def design_check(
     behaviour_factor: float = 1.0,
     reduce: str = "dynamic",
     missing_mass: bool = True,
-    rule: str = "standard",
+    rule: RuleName = "standard",
     peak_factor: PeakFactor | None = None,
     cutoff_hz: float = 50.0,
 ) -> DesignCheck:
@@ -85,11 +87,11 @@ def design_check(
             result = msrs(
                 structure, part, missing_mass=missing_mass, rule=rule, peak_factor=peak_factor, cutoff_hz=cutoff_hz
             )
-            peaks.append(_reduced(result._frame.iloc[rows], divisor, reduce))
+            peaks.append(_reduced(result.to_frame().iloc[rows], divisor, reduce))
             notes += result.notes
         earthquake = np.maximum(earthquake, 0.7 * np.max(peaks, axis=0) + 0.3 * np.sum(peaks, axis=0))
 
-    static = structure._responses.static[rows]
+    static = core_of(structure).responses.static[rows]
     demands = np.array([static - earthquake, static + earthquake])
     ratios = np.array([_ratio(-static, earthquake, -limits[0]), _ratio(static, earthquake, limits[1])])
     side, every = ratios.argmax(axis=0), np.arange(rows.size)
@@ -106,7 +108,7 @@ def design_check(
         )
     if np.isnan(static).any():
         own.append(warn(f"The static value of {listed(index[np.isnan(static)])} is unknown, so the check fails."))
-    if not structure._responses.static.any():
+    if not core_of(structure).responses.static.any():
         own.append(warn("The model carries no static load, so the checks are of the earthquake alone."))
     return DesignCheck(frame, tuple(dict.fromkeys(own + notes)))
 
@@ -121,10 +123,10 @@ def _limits(structure: Structure, capacities: Mapping[Any, float | Sequence[floa
         if isinstance(given, list | tuple):
             if len(given) != 2 or not all(isinstance(each, int | float) for each in given) or not given[0] < given[1]:
                 raise InputError(f"{name} must be one number, or a lowest and a highest value, not {given!r}.")
-            limits[structure._responses.position(key)] = tuple(given)
+            limits[core_of(structure).responses.position(key)] = tuple(given)
         else:
             size = check.positive(name, given)
-            limits[structure._responses.position(key)] = (-size, size)
+            limits[core_of(structure).responses.position(key)] = (-size, size)
     rows = np.array(sorted(limits))
     return rows, np.array([limits[row] for row in rows], dtype=float).T
 

@@ -47,7 +47,7 @@ class Field:
 
     def amplitudes(self, omega: Array) -> Array:
         """√G exp(iθ), without the delays: (frequency, support)."""
-        roots = {power: np.sqrt(power._density(omega)) for power in dict.fromkeys(self.powers)}
+        roots = {power: np.sqrt(power.density(omega)) for power in dict.fromkeys(self.powers)}
         amplitudes = np.column_stack([roots[power] for power in self.powers])
         if not any(self.sites):
             return amplitudes

@@ -63,11 +63,8 @@ class Layout:
         return np.asarray(np.round(np.cos(np.radians(angle)) * vector + np.sin(np.radians(angle)) * turned, 15))
 
 
-def place(excitation: Excitation, layout: Layout, method: str = "formula") -> tuple[list[Field], tuple[str, ...]]:
-    """The fields of an excitation, and its doubts, which are also warned of.
-
-    ``method`` says how response spectra become power spectra.
-    """
+def place(excitation: Excitation, layout: Layout) -> tuple[list[Field], tuple[str, ...]]:
+    """The fields of an excitation, and its doubts, which are also warned of."""
     sites = layout.by_name(excitation.site or {}, "sites")
     arrival = np.zeros(len(layout.names)) if excitation.wave is None else excitation.wave.arrival_time(layout.plan)
     support_of = np.array([layout.names.index(name) for name, _ in layout.dofs])
@@ -91,7 +88,7 @@ def place(excitation: Excitation, layout: Layout, method: str = "formula") -> tu
         sources = _sources(axis, given, names, layout)
         for source in sources:
             if source not in powers:
-                powers[source] = _power(source, excitation.duration, method)
+                powers[source] = _power(source, excitation.duration)
         plan = layout.plan[reached]
         field = Field(
             axis=axis,
@@ -175,5 +172,5 @@ def _coherency_doubts(field: Field) -> list[str]:
     return doubts
 
 
-def _power(source: Source, duration: float, method: str) -> PowerSpectrum:
-    return source if isinstance(source, PowerSpectrum) else from_spectrum(source, duration, method=method)
+def _power(source: Source, duration: float) -> PowerSpectrum:
+    return source if isinstance(source, PowerSpectrum) else from_spectrum(source, duration)

@@ -52,6 +52,11 @@ class PowerSpectrum(ABC):
         return curves(ax, frame.index, lines, "Frequency (rad/s)", "Density (m²/s³)", log="xy")
 
 
+def has_finite_displacement(power: PowerSpectrum) -> bool:
+    """Whether the ground displacement exists. Its variance is ∫ G/ω⁴ dω, so G must vanish faster than ω³ at zero."""
+    return power.low_exponent > 3
+
+
 def _resonance(omega: Array, natural: float, damping: float) -> Array:
     ratio = (omega / natural) ** 2
     return (1 - ratio) ** 2 + 4 * damping**2 * ratio
@@ -158,4 +163,4 @@ class PowerEnvelope(PowerSpectrum):
         return np.unique(np.concatenate([each.corners for each in self.members]))
 
     def _density(self, omega: Array) -> Array:
-        return np.asarray(np.max([each._density(omega) for each in self.members], axis=0))
+        return np.asarray(np.max([each.density(omega) for each in self.members], axis=0))

@@ -141,7 +141,7 @@ class Envelope(Spectrum):
         self.corners = np.unique(np.concatenate([each.corners for each in spectra]))
 
     def _sa(self, periods: Array, damping: Array) -> Array:
-        return np.asarray(np.max([each._sa(periods, damping) for each in self.spectra], axis=0))
+        return np.asarray(np.max([each.sa(periods, damping) for each in self.spectra], axis=0))
 
     def smooth(self) -> Spectrum:
         return Envelope([each.smooth() for each in self.spectra])

@@ -10,7 +10,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._units import G
 from ops_msrs.ground.peak_factors import mean_and_deviation, mean_factor
-from ops_msrs.ground.power_spectra import PowerSpectrum
+from ops_msrs.ground.power_spectra import PowerSpectrum, has_finite_displacement
 from ops_msrs.ground.spectrum import Spectrum
 
 
@@ -25,7 +25,7 @@ def from_spectrum(spectrum: Spectrum, duration: float, *, method: str = "formula
     if check.finite("p", p) < 2:
         raise InputError(f"p must be at least 2 for a finite ground displacement, not {p:g}.")
     first = FirstOrder(spectrum, check.positive("duration", duration), p)
-    return first if method == "formula" else _recursion(first)
+    return first if method == "formula" else by_recursion(first)
 
 
 def _log_moments(omega: Array) -> Array:
@@ -89,7 +89,10 @@ class LogLog(PowerSpectrum):
         return np.asarray(np.exp(np.interp(x, self._x, self._y) + ends) * (omega > 0))
 
 
-def _recursion(first: FirstOrder) -> PowerSpectrum:
+def by_recursion(first: PowerSpectrum) -> PowerSpectrum:
+    """Refine the power spectrum of Eq. 4.10 by Eq. 4.5, until its mean peaks give its response spectrum back."""
+    if not isinstance(first, FirstOrder):
+        return first
     zeta = first.spectrum.damping
     count = int(np.log(1e4) / np.clip(0.8 * zeta, 0.008, 0.04))
     fine = np.geomspace(0.06, 600, 2 * count + 1)
@@ -100,7 +103,7 @@ def _recursion(first: FirstOrder) -> PowerSpectrum:
     gain = 1 / ((tuned[:, None] ** 2 - fine**2) ** 2 + (2 * zeta * tuned[:, None] * fine) ** 2)
     gain = np.vstack([gain, fine**-4.0])
     weights, target = _log_moments(fine), np.append(first.spectrum.sd(2 * np.pi / tuned), first.spectrum.pgd)
-    density, between = first._density(omega), np.empty(fine.size)
+    density, between = first.density(omega), np.empty(fine.size)
     floor = np.where(omega < 2, 0.2, 1e-9) * density  # or the slow part below would dig a notch beside itself
     for _ in range(60):
         between[::2], between[1::2] = density, np.sqrt(density[1:] * density[:-1])
@@ -133,7 +136,7 @@ class FromPower(Spectrum):
         omega = np.sqrt(edges[1:] * edges[:-1])
         density, weights = power.density(omega), _log_moments(omega)
         self._pga = float(self._peak(density @ weights)) / G
-        self.pgd = float(self._peak(density / omega**4 @ weights)) if power.low_exponent > 3 else np.inf
+        self.pgd = float(self._peak(density / omega**4 @ weights)) if has_finite_displacement(power) else np.inf
 
     def _peak(self, moments: Array) -> Array:
         return np.asarray(mean_factor(moments, self.duration, self._model) * np.sqrt(moments[0]))
@@ -148,7 +151,7 @@ class FromPower(Spectrum):
             ratio = np.exp(zeta * np.sinh(reach * steps))
             omega = 2 * np.pi / periods[i] * ratio
             widths = omega * zeta * np.cosh(reach * steps) * reach * (steps[1] - steps[0])
-            response = self.power._density(omega) * widths / ((1 - ratio**2) ** 2 + (2 * zeta * ratio) ** 2)
+            response = self.power.density(omega) * widths / ((1 - ratio**2) ** 2 + (2 * zeta * ratio) ** 2)
             sa[i] = self._peak(omega ** np.arange(3)[:, None] @ response) / G
         return sa
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs.ground.oscillator import Oscillators, integrate
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
 Outcome: TypeAlias = dict[str, Array] | str
@@ -67,7 +68,7 @@ class ModalEngine:
         self._oscillators.drive(structure.participation[moving].T, acceleration, dynamic_part[moving.size :])
         displacement = integrate(acceleration, self.dt)[1]
         columns = np.concatenate([count + moving, 2 * count + np.arange(structure.omega.size)])
-        for block, coefficients in structure._blocks(structure._responses.operator):
+        for block, coefficients in core_of(structure).blocks(core_of(structure).responses.operator):
             for rows in row_blocks(len(coefficients), acceleration.shape[1]):
                 dynamic = coefficients[rows, columns] @ dynamic_part
                 total = coefficients[rows, moving] @ displacement

@@ -13,9 +13,11 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError, OpenSeesError, listed, warn
 from ops_msrs._plotting import curves, plain
+from ops_msrs.ground.placement import Layout
 from ops_msrs.histories import ensemble
 from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
-from ops_msrs.motions.motions import Motions
+from ops_msrs.motions.motions import Motions, placement_of, sampler_of
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import ResponseTable
 from ops_msrs.structure.structure import Structure
 
@@ -55,7 +57,7 @@ class Job:
     """The responses whose histories are kept."""
 
     def __call__(self, solve: Solver, sample: int) -> Outcome:
-        return self.measure(solve, self.motions._sample(sample))
+        return self.measure(solve, sampler_of(self.motions)(sample))
 
     def measure(self, solve: Solver, acceleration: Array) -> dict[str, Array]:
         peak, square = np.empty((2, 2, self.responses))
@@ -91,7 +93,7 @@ class TimeHistoryResult(ResponseTable):
 
     def history(self, response: Sequence[object], *, dynamic: bool = False) -> pd.DataFrame:
         """By time, with a column for each sample."""
-        place = np.flatnonzero(self._kept == self.structure._responses.position(response))
+        place = np.flatnonzero(self._kept == core_of(self.structure).responses.position(response))
         if not place.size:
             raise InputError(f"The history of {response} was not kept. Pass histories=True, or a list of responses.")
         columns = {sample: values[int(dynamic), place[0]] for sample, values in self._histories.items()}
@@ -104,16 +106,16 @@ class TimeHistoryResult(ResponseTable):
 
 
 def job_for(
-    structure: Structure, motions: Motions, window: Window, histories: bool | Sequence[Sequence[object]]
+    structure: Structure, layout: Layout, motions: Motions, window: Window, histories: bool | Sequence[Sequence[object]]
 ) -> Job:
     count = len(structure.responses)
     if isinstance(histories, bool):
         kept = np.arange(count if histories else 0)
     else:
-        kept = np.unique([structure._responses.position(key) for key in histories]).astype(int)
+        kept = np.unique([core_of(structure).responses.position(key) for key in histories]).astype(int)
     if 2 * kept.size * motions.steps * motions.samples > MOST_HISTORY:
         raise InputError("These histories would need more than 8 GB. List the responses that you want in histories=.")
-    return Job(motions, motions._placement(structure), count, window_of(motions, window)[0], kept)
+    return Job(motions, placement_of(motions, structure, layout), count, window_of(motions, window)[0], kept)
 
 
 def run_job(
@@ -149,12 +151,12 @@ def run_job(
 
 def _identity(structure: Structure, job: Job, engine: Engine) -> dict[str, object]:
     """What a checkpoint must share with the run that resumes it."""
-    first = job.placement @ job.motions._sample(0)
-    operator = abs(structure._responses.operator)
+    first = job.placement @ sampler_of(job.motions)(0)
+    operator = abs(core_of(structure).responses.operator)
     return {
         "kind of run": type(job).__name__,
         "engine": engine.description,
-        "model": structure._model.topology,
+        "model": core_of(structure).model.topology,
         "modes or damping": [*structure.omega.tolist(), *structure.damping.tolist()],
         "responses": [job.responses, float(np.arange(job.responses) @ np.sqrt(operator.sum(axis=1)))],
         "motions": [job.motions.dt, *np.abs(first).sum(axis=1).tolist(), *(np.abs(first) @ job.motions.time).tolist()],

@@ -16,12 +16,13 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs._plotting import curves
-from ops_msrs._units import G
+from ops_msrs._units import G, metres_per
 from ops_msrs.ground.excitation import SupportKey, WavePassage
 from ops_msrs.ground.oscillator import Oscillators, integrate
+from ops_msrs.ground.placement import Layout
 from ops_msrs.ground.record import Record, arias_window
 from ops_msrs.motions import opensees_files, recorded
-from ops_msrs.spectral.integration import layout_of
+from ops_msrs.problem import layout_of
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
@@ -106,23 +107,6 @@ class Motions:
         check.one_of("The support DOF", tuple(dof), self.dofs)
         return self.dofs.index(dof)
 
-    def _placement(self, structure: Structure) -> Array:
-        """The structure's support DOFs from ours, in the model's unit: (support DOF, own DOF)."""
-        layout = layout_of(structure)
-        own = [(layout.name_of(key), axis) for key, axis in self.dofs]
-        twice = [dof for dof in own if own.count(dof) > 1]
-        if twice:
-            raise InputError(f"Support {twice[0][0]} is given two motions in {twice[0][1]}.")
-        still = [dof for dof in layout.dofs if dof not in own and dof[1] in {axis for _, axis in own}]
-        if still:
-            raise InputError(f"The motions leave {listed(still)} still, while other supports move in that direction.")
-        unused = [dof for dof in own if dof not in layout.dofs]
-        if len(unused) == len(own):
-            raise InputError(f"No support holds the model in the directions of these motions: {listed(unused)}.")
-        if unused:
-            warn(f"The motions {listed(unused)} are not used: those supports do not hold the model that way.")
-        return np.asarray(np.array([[dof == each for each in own] for dof in layout.dofs]) / structure._metres)
-
     def record(self, dof: Dof, sample: int = 0) -> Record:
         return Record(self._checked(sample)[self._position(dof)] / G, self.dt, f"{dof[0]} {dof[1]}")
 
@@ -159,7 +143,7 @@ class Motions:
 
     def write(self, folder: str | os.PathLike[str], structure: Structure, *, sample: int = 0) -> None:
         """One sample as text files in the model's units, with ``motions.py``, which applies them in OpenSeesPy."""
-        placement = self._placement(structure)
+        placement = placement_of(self, structure, layout_of(structure))
         opensees_files.write(folder, structure, placement @ self._checked(sample), placement.sum(axis=1) > 0, self.dt)
 
     def plot(self, ax: Axes | None = None, *, sample: int = 0, quantity: str = "displacement") -> Axes:
@@ -172,6 +156,30 @@ class Motions:
             f"Motions({self.samples} samples of {len(self.dofs)} support DOFs, {self.steps} points at {self.dt:g} s, "
             f"strong from {self.strong_phase[0]:.3g} to {self.strong_phase[1]:.3g} s)"
         )
+
+
+def sampler_of(motions: Motions) -> Callable[[int], Array]:
+    """What gives the acceleration of a sample, in m/s²: (support DOF, time)."""
+    return motions._sample  # noqa: SLF001 - this module owns the attribute
+
+
+def placement_of(motions: Motions, structure: Structure, layout: Layout) -> Array:
+    """The structure's support DOFs from those of the motions, in the model's unit: (support DOF, own DOF)."""
+    own = [(layout.name_of(key), axis) for key, axis in motions.dofs]
+    twice = [dof for dof in own if own.count(dof) > 1]
+    if twice:
+        raise InputError(f"Support {twice[0][0]} is given two motions in {twice[0][1]}.")
+    still = [dof for dof in layout.dofs if dof not in own and dof[1] in {axis for _, axis in own}]
+    if still:
+        raise InputError(f"The motions leave {listed(still)} still, while other supports move in that direction.")
+    unused = [dof for dof in own if dof not in layout.dofs]
+    if len(unused) == len(own):
+        raise InputError(f"No support holds the model in the directions of these motions: {listed(unused)}.")
+    if unused:
+        warn(f"The motions {listed(unused)} are not used: those supports do not hold the model that way.")
+    return np.asarray(
+        np.array([[dof == each for each in own] for dof in layout.dofs]) / metres_per(structure.length_unit)
+    )
 
 
 _UNITS = {"acceleration": "g", "velocity": "m/s", "displacement": "m"}

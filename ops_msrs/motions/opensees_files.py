@@ -10,6 +10,7 @@ import numpy as np
 from ops_msrs._arrays import Array
 from ops_msrs._atomic import replacing
 from ops_msrs.ground.oscillator import integrate
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
 _SCRIPT = '''"""Support motions written by ops-msrs (format 1), in {unit} and seconds.
@@ -48,7 +49,7 @@ def write(folder: str | os.PathLike[str], structure: Structure, acceleration: Ar
     for k in np.flatnonzero(moving).tolist():
         support, axis = structure.support_dofs[k]
         stem = f"motion-{k + 1}-{axis}"  # a support's name need not be a valid file name
-        nodes = structure._model.nodes[structure._model.dof_node[structure._driven(k)]].tolist()
+        nodes = core_of(structure).model.nodes[core_of(structure).model.dof_node[core_of(structure).driven(k)]].tolist()
         rows += f"    ({stem!r}, {'xyz'.index(axis) + 1}, {nodes}),  # {support!a}\n"
         for word, values in (("disp", displacement[k]), ("vel", velocity[k]), ("accel", acceleration[k])):
             with replacing(Path(folder, f"{stem}.{word}")) as draft:

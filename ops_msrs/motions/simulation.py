@@ -12,13 +12,15 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, warn
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import AXES, Field
+from ops_msrs.ground.placement import Layout
+from ops_msrs.ground.power_spectra import has_finite_displacement
 from ops_msrs.ground.record import Record, drifts
 from ops_msrs.motions import recorded
 from ops_msrs.motions.conditional import Conditioned
 from ops_msrs.motions.matching import matched
 from ops_msrs.motions.motions import Dof, Motions
 from ops_msrs.motions.synthesis import Component, Timing
-from ops_msrs.spectral.integration import fields_of, layout_of
+from ops_msrs.problem import Problem
 from ops_msrs.structure.structure import Structure
 
 MOST_SAMPLES = 1_000_000
@@ -57,19 +59,27 @@ def simulate(
     Each sample depends only on ``seed`` and its own number. ``given`` maps (support, component) to records, which
     every sample then has at those supports. The motions hold no frequency above ``cutoff_hz``.
     """
+    problem = Problem.of(structure, excitation)
+    return simulate_problem(problem, samples=samples, dt=dt, seed=seed, given=given, cutoff_hz=cutoff_hz)
+
+
+def simulate_problem(
+    problem: Problem, *, samples: int, dt: float, seed: int, cutoff_hz: float, given: Mapping[Dof, Record] | None = None
+) -> Motions:
+    """``simulate`` for an excitation that has been placed."""
     if check.whole("samples", samples) > MOST_SAMPLES:
         raise InputError(f"samples = {samples:,} is more than the limit of {MOST_SAMPLES:,}.")
     dt, seed = check.positive("dt", dt, most=0.1, hint="It is in seconds."), check.whole("seed", seed, 0)
     cutoff = 2 * np.pi * check.positive("cutoff_hz", cutoff_hz)
-    fields, notes = fields_of(structure, excitation, "recursion")
-    if any(power.low_exponent <= 3 for field in fields for power in field.powers):
+    fields, notes = list(problem.consistent_fields), list(problem.notes)
+    if any(not has_finite_displacement(power) for field in fields for power in field.powers):
         raise InputError(
             "A power spectrum has no finite ground displacement, so it cannot be simulated. Use psd.CloughPenzien."
         )
-    known = _known(structure, fields, given) if given is not None else {}
+    known = _known(problem.layout, fields, given) if given is not None else {}
     if not known:
         fields = [field.simplest() for field in fields]
-    timing, offsets = _timing(fields, known, excitation.duration, dt)
+    timing, offsets = _timing(fields, known, problem.duration, dt)
     components: list[Callable[[int], Array]] = []
     for field in fields:
         free, misfits = matched(Component.of(field, timing, (seed, AXES.index(field.axis)), cutoff), field)
@@ -86,16 +96,16 @@ def simulate(
         notes.append(f"The given records start at {offsets:g} s.")
     projection = np.hstack([field.projection for field in fields])
     moving = np.flatnonzero(projection.any(axis=1))
-    dofs = tuple(structure.support_dofs[k] for k in moving)
+    dofs = tuple(problem.layout.dofs[k] for k in moving)
     first = timing.start + timing.rise + max(field.arrival_time.max() for field in fields) / 2
     sampler = Sampler(tuple(fields), tuple(components), projection[moving])
     return Motions(dofs, dt, int(samples), timing.steps, (first, first + timing.duration), tuple(notes), sampler)
 
 
-def _known(structure: Structure, fields: list[Field], given: Mapping[Dof, Record]) -> dict[str, dict[int, Record]]:
+def _known(layout: Layout, fields: list[Field], given: Mapping[Dof, Record]) -> dict[str, dict[int, Record]]:
     """The records by component and by the support's place in it."""
     recorded.check_keys(given)
-    layout, names = layout_of(structure), {field.axis: field.names for field in fields}
+    names = {field.axis: field.names for field in fields}
     known: dict[str, dict[int, Record]] = {}
     for (key, axis), record in given.items():
         name = layout.name_of(key)

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.model import plan
 from ops_msrs.structure.structure import Structure
 
@@ -18,7 +19,7 @@ _BRICK = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4), (0, 4)
 
 def edges(structure: Structure) -> Array:
     """The edges of the elements: (edge, [element tag, node row, node row])."""
-    table, found = structure._model.elements, [np.empty((0, 3), dtype=int)]
+    table, found = core_of(structure).model.elements, [np.empty((0, 3), dtype=int)]
     counts = (table[:, 1:] >= 0).sum(axis=1)
     for count in np.unique(counts):
         corners = min(count, 4)
@@ -29,7 +30,7 @@ def edges(structure: Structure) -> Array:
 
 def ties(structure: Structure) -> Array:
     """Pairs of node rows that constraints join."""
-    model = structure._model
+    model = core_of(structure).model
     rows = model.constraints
     nodes = model.dof_node[rows.indices]
     first = np.repeat(nodes[rows.indptr[:-1]], np.diff(rows.indptr))
@@ -38,14 +39,14 @@ def ties(structure: Structure) -> Array:
 
 def _long_axis(structure: Structure) -> Array:
     """The unit vector in plan along which the model is longest."""
-    points = plan(structure._model.coordinates, structure.up)
+    points = plan(core_of(structure).model.coordinates, structure.up)
     axis = np.linalg.eigh(np.cov(points.T))[1][:, -1]
     return np.asarray(axis * np.sign(axis[np.abs(axis).argmax()]))
 
 
 def on_paper(structure: Structure, points: Array) -> Array:
     """An elevation of a 2D model, and an oblique view from above of a 3D one: (point, 2)."""
-    if not (structure._model.dof_component == 2).any():
+    if not (core_of(structure).model.dof_component == 2).any():
         return points[:, :2]
     (c, s), flat = _long_axis(structure), plan(points, structure.up)
     along, across = flat @ [c, s], flat @ [-s, c]
@@ -54,7 +55,7 @@ def on_paper(structure: Structure, points: Array) -> Array:
 
 def deck_path(structure: Structure, deck: Sequence[int] | None) -> tuple[Array, Array]:
     """Node rows along the deck, and their distance along it. By default, the flattest way from end to end."""
-    model = structure._model
+    model = core_of(structure).model
     if deck is not None:
         missing = [tag for tag in deck if tag not in model.rows]
         if missing or len(deck) < 2:
@@ -69,7 +70,7 @@ def deck_path(structure: Structure, deck: Sequence[int] | None) -> tuple[Array, 
 
 
 def _flattest(structure: Structure) -> Array:
-    points = structure._model.coordinates
+    points = core_of(structure).model.coordinates
     height, along = points[:, "xyz".index(structure.up)], plan(points, structure.up) @ _long_axis(structure)
     members = edges(structure)[:, 1:]
     pairs = np.vstack([members, ties(structure)])

@@ -18,11 +18,12 @@ import pandas as pd
 
 from ops_msrs import _checks as check
 from ops_msrs._atomic import replacing
-from ops_msrs._result_base import Result, number
+from ops_msrs._result_base import Result, highlights_of, number, title_of
 from ops_msrs._version import __version__
-from ops_msrs.analysis.msrs import MsrsResult
+from ops_msrs.analysis.msrs import MsrsResult, problem_of
 from ops_msrs.design.capacity_check import DesignCheck
 from ops_msrs.report import plots
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import NEGLIGIBLE
 from ops_msrs.validation.comparison import Validation
 
@@ -83,7 +84,7 @@ def _with_units(rows: pd.DataFrame, design: MsrsResult, force_unit: str | None) 
     structure, force = design.structure, force_unit or "force"
     length = structure.length_unit
     names = {"length": length, "rotation": "rad", "force": force, "moment": f"{force}·{length}", "other": ""}
-    quantities = structure._responses.quantities[structure.responses.get_indexer(rows.index)]
+    quantities = core_of(structure).responses.quantities[structure.responses.get_indexer(rows.index)]
     rows = rows.copy()
     rows.insert(0, "unit", [names[quantity] for quantity in quantities])
     if "static" in rows:
@@ -100,7 +101,10 @@ def _repeats(index: pd.MultiIndex) -> list[bool]:
 
 def _envelopes(design: MsrsResult, deck: Sequence[int] | None) -> list[dict[str, Any]]:
     pictures = []
-    largest = pd.Series(design.structure._responses.largest_alike(design._sizes()), design.structure.responses)
+    largest = pd.Series(
+        core_of(design.structure).responses.largest_alike(np.nan_to_num(design.to_frame()["peak"].to_numpy())),
+        design.structure.responses,
+    )
     for name, title in (
         ("Mz", "Moment Mz"),
         ("My", "Moment My"),
@@ -121,7 +125,7 @@ def _envelopes(design: MsrsResult, deck: Sequence[int] | None) -> list[dict[str,
 
 def _ground(design: MsrsResult) -> list[str]:
     excitation, lines = design.excitation, []
-    for field in design._fields:
+    for field in problem_of(design).fields:
         for source in dict.fromkeys(field.sources):
             names = [name for name, each in zip(field.names, field.sources, strict=True) if each is source]
             where = "every support" if len(names) == len(field.names) else ", ".join(names)
@@ -175,7 +179,7 @@ def write_report(
         "title": title,
         "date": datetime.date.today().isoformat(),
         "design": design,
-        "structure_title": structure._title().removeprefix("Structure: "),
+        "structure_title": structure.summary().partition("\n\n")[0].removeprefix("Structure: "),
         "governing": _table(with_units(governing), governing["ratio"] >= 1.005),
         "raised": _table(with_units(raised[~np.array(_repeats(raised.index), dtype=bool)]), most=10),
         "counts": (len(raised), len(significant), raised["ratio"].max(), int(raised["ratio"].isna().sum())),
@@ -197,18 +201,18 @@ def write_report(
         ],
         "envelopes": _envelopes(design, deck),
         "more": [
-            (heading, each._title(), _table(each._highlights()), _own_plot(each)) for heading, each in more.items()
+            (heading, title_of(each), _table(highlights_of(each)), _own_plot(each)) for heading, each in more.items()
         ],
         "notes": list(dict.fromkeys([*notes, *structure.notes, *(note for each in results for note in each.notes)])),
         "always": _ALWAYS,
         "versions": _versions(),
     }
     if checks is not None:
-        rows = checks._highlights()
+        rows = highlights_of(checks)
         table = _table(with_units(rows), ~rows["passed"], max(_MOST_ROWS, int((~rows["passed"]).sum())))
-        context["checks"] = checks._title(), checks.passed, table
+        context["checks"] = title_of(checks), checks.passed, table
     if validation is not None:
-        rows = validation._highlights()
+        rows = highlights_of(validation)
         pictures = [
             _picture(validation.plot, "The rule against simulation, with 95 % intervals"),
             _picture(validation.plot_records, "One sample of the support motions"),
@@ -216,7 +220,7 @@ def write_report(
             _picture(validation.plot_coherency, "Achieved and target coherency"),
         ]
         context["validation"] = (
-            validation._title().splitlines(),
+            title_of(validation).splitlines(),
             _table(with_units(rows), rows["ratio_high"] < 1),
             pictures,
         )

@@ -12,10 +12,11 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import axes, curves, plain
-from ops_msrs.analysis.msrs import MsrsResult
+from ops_msrs.analysis.msrs import MsrsResult, problem_of
 from ops_msrs.ground.coherency import modulus
 from ops_msrs.ground.spectrum_conversion import as_spectrum
 from ops_msrs.report import geometry
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def bridge(subject: Structure | MsrsResult, ax: Axes | None = None) -> Axes:
     from matplotlib.colors import TwoSlopeNorm
 
     structure, ax = subject if isinstance(subject, Structure) else subject.structure, axes(ax)
-    paper, edges = geometry.on_paper(structure, structure._model.coordinates), geometry.edges(structure)
+    paper, edges = geometry.on_paper(structure, core_of(structure).model.coordinates), geometry.edges(structure)
     _lines(ax, paper, np.vstack([edges[:, 1:], geometry.ties(structure)]), colors="0.65", linewidths=0.8)
     if not len(edges):
         ax.plot(*paper.T, ".", color="0.5")
@@ -61,7 +62,7 @@ def bridge(subject: Structure | MsrsResult, ax: Axes | None = None) -> Axes:
         bar.set_ticks([0.5, 0.75, 1, round((1 + top) / 2, 2), np.floor(top * 100) / 100])
     every = -(-len(structure.supports) // 20)
     for i, support in enumerate(structure.supports):
-        nodes = paper[[structure._model.rows[tag] for tag in support.nodes]]
+        nodes = paper[[core_of(structure).model.rows[tag] for tag in support.nodes]]
         ax.plot(*nodes.T, linestyle="", marker=6, color="black", markersize=8 if len(nodes) < 6 else 2, zorder=5)
         if i % every == 0:
             place = nodes[:, 0].mean(), nodes[:, 1].min()
@@ -73,7 +74,7 @@ def mode(structure: Structure, number: int, ax: Axes | None = None) -> Axes:
     """A mode shape, counted from 1, with straight lines between the nodes."""
     if check.whole("number", number) > structure.omega.size:
         raise InputError(f"There is no mode {number}: the structure has {structure.omega.size}.")
-    model, ax = structure._model, axes(ax)
+    model, ax = core_of(structure).model, axes(ax)
     moves = np.append(structure.mode_shapes[:, number - 1], 0)[model.dof_table[:, :3]]
     moves *= 0.04 * (np.ptp(model.coordinates, axis=0).max() or 1) / (np.abs(moves).max() or 1)
     pairs = np.vstack([geometry.edges(structure)[:, 1:], geometry.ties(structure)])
@@ -90,9 +91,9 @@ def spectra(design: MsrsResult, ax: Axes | None = None, *, quantity: str = "sa")
     """Each distinct spectrum as ``"sa"`` or ``"sd"`` at 5 %, with the structure's periods along the foot."""
     check.one_of("quantity", quantity, ("sa", "sd"))
     periods, lines = np.geomspace(0.02, max(12, 1.5 * design.structure.periods[0]), 150), {}
-    for source in dict.fromkeys(source for field in design._fields for source in field.sources):
+    for source in dict.fromkeys(source for field in problem_of(design).fields for source in field.sources):
         places = []
-        for field in design._fields:
+        for field in problem_of(design).fields:
             names = [name for name, each in zip(field.names, field.sources, strict=True) if each is source]
             shown = "" if len(names) == len(field.names) else f" at {', '.join(names[:3])}{'…' * (len(names) > 3)}"
             places += [field.axis + shown] * bool(names)
@@ -108,8 +109,8 @@ def spectra(design: MsrsResult, ax: Axes | None = None, *, quantity: str = "sa")
 def coherency(design: MsrsResult, ax: Axes | None = None) -> Axes:
     """The modulus at the shortest and the longest distance between supports."""
     omega, lines = np.linspace(0.01, 20 * np.pi, 400), {}
-    for model in dict.fromkeys(id(field.coherency) for field in design._fields):
-        fields = [field for field in design._fields if id(field.coherency) == model]
+    for model in dict.fromkeys(id(field.coherency) for field in problem_of(design).fields):
+        fields = [field for field in problem_of(design).fields if id(field.coherency) == model]
         apart = np.concatenate([field.distance[np.triu_indices(len(field.names), 1)] for field in fields])
         for distance in np.unique([apart.min(), apart.max()]) if apart.size else []:
             label = f"{', '.join(field.axis for field in fields)}: {distance:.0f} m"
@@ -121,12 +122,13 @@ def coherency(design: MsrsResult, ax: Axes | None = None) -> Axes:
 
 def along_deck(design: MsrsResult, component: str, deck: Sequence[int] | None = None) -> pd.DataFrame:
     """The rows of a displacement such as ``"uy"`` or an end force such as ``"Mz"``, by distance along the deck."""
-    structure, frame = design.structure, design._frame
+    structure, frame = design.structure, design.to_frame()
     path, distance = geometry.deck_path(structure, deck)
     keys: dict[tuple[str, int, str], float] = {}
     if component[:1] in ("u", "r"):
         keys = {
-            ("node", tag, component): x for tag, x in zip(structure._model.nodes[path].tolist(), distance, strict=True)
+            ("node", tag, component): x
+            for tag, x in zip(core_of(structure).model.nodes[path].tolist(), distance, strict=True)
         }
     joining = {(i, j): tag for tag, i, j in geometry.edges(structure).tolist()} if not keys else {}
     for i, j, *ends in zip(path[:-1], path[1:], distance[:-1], distance[1:], strict=True):

@@ -1,7 +1,7 @@
 """The covariance of the generalised coordinates, and its expansion to the responses.
 
-The coordinates are the support displacements u, the support accelerations up to a cut-off frequency (for the modes
-left out) and the modal coordinates. Partial fractions turn the integral of each pair of modes into integrals of
+The coordinates are the support displacements u, the support accelerations a up to a cut-off frequency (for the modes
+left out) and the modal coordinates η. Partial fractions turn the integral of each pair of modes into integrals of
 single modes, so the cost is linear in the number of modes.
 """
 
@@ -13,7 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ops_msrs._arrays import Array
+from ops_msrs._units import metres_per
 from ops_msrs.spectral.cross_spectrum import CrossSpectrum, transfer
+from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.core import Coefficients, core_of
 from ops_msrs.structure.structure import Structure
 
 
@@ -22,15 +25,22 @@ def pair_factors(natural: Array, damping: Array) -> tuple[Array, Array]:
 
     The divisor is positive for any damped modes: close, repeated, critically damped or overdamped.
     """
-    k, c = natural[:, None] ** 2, 2 * (damping * natural)[:, None]
-    detuning = (k - k.T) / (c + c.T)
-    b = 1 / (c * k.T + c.T * k + detuning * (k - k.T))
-    return b * (c - detuning), b
+    # With H = 1/(k - ω² + iωc). Mode i runs down the rows, and mode j along the columns.
+    k_i = natural[:, None] ** 2
+    c_i = 2 * (damping * natural)[:, None]
+    k_j, c_j = k_i.T, c_i.T
+    detuning = (k_i - k_j) / (c_i + c_j)
+    divisor = c_i * k_j + c_j * k_i + detuning * (k_i - k_j)
+    b = 1 / divisor
+    return b * (c_i - detuning), b
 
 
 @dataclass(frozen=True, eq=False)
 class Integrals:
-    """Re ∫ ω^order K(ω) S_kl dω of one component, for each kernel K: (k, l) or (mode, k, l)."""
+    """Re ∫ ω^order K(ω) S_kl dω of one component, for each kernel K: (k, l) or (mode, k, l).
+
+    In the names, u is a support's displacement, a is its acceleration below the cut-off, and s is an oscillator on it.
+    """
 
     uu: Array
     ua: Array
@@ -49,84 +59,133 @@ class Integrals:
     @classmethod
     def of(cls, spectrum: CrossSpectrum, natural: Array, damping: Array, cutoff: float, order: int) -> Integrals:
         omega = spectrum.grid.omega
-        below = int(np.searchsorted(omega, cutoff))
-        weight, to_displacement = omega**order, -1 / omega**2
+        weight = omega**order
+        # The transfer functions from ground acceleration to u, a and s
+        to_displacement = -1 / omega**2
+        to_acceleration = (omega < cutoff).astype(float)
         modal = transfer(omega, natural, damping) * weight
-        ground = np.array([to_displacement**2, to_displacement, np.ones(omega.size)]) * weight
-        ground[1:, below:] = 0
-        uu, ua, aa = spectrum.integrate(ground)
-        sa, h_rate = spectrum.integrate(modal, slice(below)), spectrum.integrate(modal * (1j * omega))
-        h = sa + spectrum.integrate(modal, slice(below, None))
-        ss = (np.einsum("ikk->ki", h) + np.einsum("ikk->ki", h_rate) / (2 * damping * natural)) / natural**2
+
+        ground = np.array([to_displacement**2, to_displacement * to_acceleration, to_acceleration])
+        uu, ua, aa = spectrum.integrate(ground * weight)
         su = spectrum.integrate(modal * to_displacement)
+        first_above = int(np.searchsorted(omega, cutoff))
+        sa = spectrum.integrate(modal, slice(first_above))
+        h = sa + spectrum.integrate(modal, slice(first_above, None))
+        h_rate = spectrum.integrate(modal * (1j * omega))
+
+        # |H|² = (Re H + Re(iωH)/(2ζω_i)) / ω_i², so the variances need no integral of their own.
+        own_h, own_rate = np.einsum("ikk->ki", h), np.einsum("ikk->ki", h_rate)
+        ss = (own_h + own_rate / (2 * damping * natural)) / natural**2
         return cls(uu, ua, aa, su, sa, h, h_rate, ss)
 
     def alone(self, k: int) -> Integrals:
         """Of support k by itself."""
-        own = {name: values[..., k : k + 1, k : k + 1].copy() for name, values in vars(self).items() if name != "ss"}
-        return Integrals(**own, ss=self.ss[k : k + 1])
+        one = slice(k, k + 1)
+        between = {name: values[..., one, one].copy() for name, values in vars(self).items() if name != "ss"}
+        return Integrals(**between, ss=self.ss[one])
 
-    def variances(self) -> Array:
-        """Of each support's own processes: (support, 2 + mode), for u, the acceleration and the oscillators."""
-        return np.column_stack([np.diag(self.uu), np.diag(self.aa), self.ss])
+    def variances(self) -> Processes:
+        """Of each support's own processes."""
+        return Processes.of(np.diag(self.uu), np.diag(self.aa), self.ss)
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """A variance or another spectral moment of each response, split as in Eq. 4.2 of the 1991 report."""
+
+    pseudo_static: Array
+    cross: Array
+    """Twice the covariance of the other two. It can be negative."""
+    dynamic: Array
+
+    @property
+    def total(self) -> Array:
+        """Round-off cannot make it negative."""
+        return np.asarray(np.maximum(self.pseudo_static + self.cross + self.dynamic, 0))
+
+    def pseudo_static_alone(self) -> Parts:
+        nothing = np.zeros_like(self.cross)
+        return Parts(self.pseudo_static, nothing, nothing)
+
+    def dynamic_alone(self) -> Parts:
+        nothing = np.zeros_like(self.cross)
+        return Parts(nothing, nothing, self.dynamic)
 
 
 @dataclass(frozen=True, eq=False)
 class Covariance:
-    """Of (u, acceleration, modes), with ``projection`` from the ground's coordinates to the support DOFs."""
+    """Of (u, a, η), with ``projection`` from the ground's coordinates to the support DOFs."""
 
     projection: Array
     matrix: Array
 
     @classmethod
-    def of(cls, structure: Structure, projection: Array, integrals: Integrals, scales: Array) -> Covariance:
-        """One component, with each process of ``Integrals.variances`` multiplied by its entry in ``scales``."""
-        scales = scales / structure._metres
-        u, a = scales[:, 0], scales[:, 1]
-        weights = (projection.T @ structure.participation) * scales[:, 2:]
-        rows = weights.T[:, None, :]
-        su, sa, h, h_rate = ((rows @ x)[:, 0] for x in (integrals.su, integrals.sa, integrals.h, integrals.h_rate))
-        first, second = pair_factors(structure.omega, structure.damping)
-        half = first * (h @ weights) + second * (h_rate @ weights)
-        uu, ua, aa = (
-            integrals.uu * np.outer(u, u),
-            integrals.ua * np.outer(u, a),
-            integrals.aa * np.outer(a, a),
-        )
-        su, sa = su * u, sa * a
-        return cls(projection, np.block([[uu, ua, su.T], [ua.T, aa, sa.T], [su, sa, half + half.T]]))
+    def of(cls, structure: Structure, projection: Array, integrals: Integrals, scales: Processes) -> Covariance:
+        """One component, with each process multiplied by its scale."""
+        scales = Processes(scales.values / metres_per(structure.length_unit))
+        u, a = scales.displacement, scales.acceleration
+        # η_i = Σ_k weights_ki s_ki
+        weights = (projection.T @ structure.participation) * scales.oscillators
+
+        def of_modes(of_oscillators: Array) -> Array:
+            """The sum over the supports k: from (mode, k, l) to (mode, l)."""
+            return np.asarray((weights.T[:, None, :] @ of_oscillators).squeeze(axis=1))
+
+        uu = integrals.uu * np.outer(u, u)
+        ua = integrals.ua * np.outer(u, a)
+        aa = integrals.aa * np.outer(a, a)
+        modes_u = of_modes(integrals.su) * u
+        modes_a = of_modes(integrals.sa) * a
+        factor_a, factor_b = pair_factors(structure.omega, structure.damping)
+        half = factor_a * (of_modes(integrals.h) @ weights) + factor_b * (of_modes(integrals.h_rate) @ weights)
+        modes = half + half.T
+        return cls(projection, np.block([[uu, ua, modes_u.T], [ua.T, aa, modes_a.T], [modes_u, modes_a, modes]]))
+
+    @property
+    def supports(self) -> int:
+        """How many coordinates u there are, and as many a."""
+        return int(self.projection.shape[1])
 
     @classmethod
-    def of_independent(cls, parts: Sequence[Covariance]) -> Covariance:
+    def of_independent(cls, components: Sequence[Covariance]) -> Covariance:
         """Components share the modes, but not the ground's coordinates."""
-        sizes = [part.projection.shape[1] for part in parts]
-        total, modes = sum(sizes), len(parts[0].matrix) - 2 * sizes[0]
-        matrix = np.zeros((2 * total + modes,) * 2)
-        for part, start, size in zip(parts, np.cumsum([0, *sizes]), sizes, strict=False):
-            own = np.add.outer([0, total], start + np.arange(size)).ravel()
-            matrix[np.ix_(own, own)] = part.matrix[: 2 * size, : 2 * size]
-            matrix[-modes:, own] = part.matrix[-modes:, : 2 * size]
-            matrix[own, -modes:] = part.matrix[: 2 * size, -modes:]
-            matrix[-modes:, -modes:] += part.matrix[-modes:, -modes:]
-        return cls(np.hstack([part.projection for part in parts]), matrix)
+        supports = sum(each.supports for each in components)
+        mode_count = len(components[0].matrix) - 2 * components[0].supports
+        modes = slice(-mode_count, None)
+        matrix = np.zeros((2 * supports + mode_count,) * 2)
+        start = 0
+        for each in components:
+            ground = slice(2 * each.supports)
+            own_u = start + np.arange(each.supports)
+            own = np.concatenate([own_u, supports + own_u])
+            matrix[np.ix_(own, own)] = each.matrix[ground, ground]
+            matrix[modes, own] = each.matrix[modes, ground]
+            matrix[own, modes] = each.matrix[ground, modes]
+            matrix[modes, modes] += each.matrix[modes, modes]
+            start += each.supports
+        return cls(np.hstack([each.projection for each in components]), matrix)
 
-    def parts(self, coefficients: Array) -> Array:
-        """Pseudo-static, cross and dynamic parts of the variance, from rows of (a, d, q·φ): (3, response)."""
-        dofs, size = self.projection.shape
-        static = coefficients[:, :dofs] @ self.projection
-        dynamic = np.hstack([coefficients[:, dofs : 2 * dofs] @ self.projection, coefficients[:, 2 * dofs :]])
-        product = dynamic @ self.matrix[size:]
-        squares = np.vecdot(static @ self.matrix[:size, :size], static), np.vecdot(product[:, size:], dynamic)
-        return np.array(
-            [np.maximum(squares[0], 0), 2 * np.vecdot(product[:, :size], static), np.maximum(squares[1], 0)]
+    def parts(self, coefficients: Coefficients) -> Parts:
+        """v·C·v for each response, with v = (a, d, q·φ)."""
+        u, rest = slice(self.supports), slice(self.supports, None)
+        static = coefficients.influence @ self.projection
+        dynamic = np.hstack([coefficients.residual @ self.projection, coefficients.modal])
+        dynamic_with_all = dynamic @ self.matrix[rest]
+        return Parts(
+            pseudo_static=np.maximum(np.vecdot(static @ self.matrix[u, u], static), 0),
+            cross=2 * np.vecdot(dynamic_with_all[:, u], static),
+            dynamic=np.maximum(np.vecdot(dynamic_with_all[:, rest], dynamic), 0),
         )
 
 
-def expand(structure: Structure, covariances: Sequence[Covariance]) -> Array:
-    """The three parts for every response: (covariance, 3, response)."""
-    operator, which = structure._responses.distinct
-    parts = np.empty((len(covariances), 3, operator.shape[0]))
-    for rows, coefficients in structure._blocks(operator):
+def expand(structure: Structure, covariances: Sequence[Covariance]) -> list[Parts]:
+    """The three parts of every response, for each covariance."""
+    core = core_of(structure)
+    operator, row_of_response = core.responses.distinct
+    found = np.empty((len(covariances), 3, operator.shape[0]))
+    for rows, block in core.blocks(operator):
+        coefficients = Coefficients.split(block, len(structure.support_dofs))
         for i, covariance in enumerate(covariances):
-            parts[i, :, rows] = covariance.parts(coefficients)
-    return parts.take(which, axis=2)
+            parts = covariance.parts(coefficients)
+            found[i, :, rows] = parts.pseudo_static, parts.cross, parts.dynamic
+    return [Parts(*each) for each in found.take(row_of_response, axis=2)]

@@ -10,6 +10,7 @@ import numpy as np
 from ops_msrs._arrays import Array
 from ops_msrs.ground import coherency
 from ops_msrs.ground.field import Field
+from ops_msrs.ground.power_spectra import has_finite_displacement
 from ops_msrs.spectral.quadrature import POINTS, Grid, around, refine
 
 
@@ -49,12 +50,12 @@ def choose_grid(
         return np.asarray(np.reciprocal(divisor, out=divisor))
 
     def densities(omega: Array) -> Array:
-        return np.column_stack([power._density(omega) for power in powers])
+        return np.column_stack([power.density(omega) for power in powers])
 
     start = densities(grid.omega)
     strength = np.maximum(grid.weights / (1 + grid.omega**2) @ start, 1e-300)
     variance = np.maximum((grid.weights * (start @ (1 / strength))) @ gains(grid.omega), 1e-300)
-    finite = np.array([power.low_exponent > 3 for power in powers])
+    finite = np.array([has_finite_displacement(power) for power in powers])
 
     def probe(panels: Grid) -> Array:
         omega = panels.omega

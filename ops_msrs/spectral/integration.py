@@ -1,4 +1,4 @@
-"""What the spectral analyses share: a structure under an excitation, and the options of the integration."""
+"""The frequency integrals of a structure's modes, with the options that the spectral analyses share."""
 
 from __future__ import annotations
 
@@ -8,65 +8,41 @@ from dataclasses import dataclass
 import numpy as np
 
 from ops_msrs import _checks as check
-from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, warn
-from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
-from ops_msrs.ground.placement import Layout, place
 from ops_msrs.spectral.covariance import Integrals
 from ops_msrs.spectral.cross_spectrum import CrossSpectrum, choose_grid
-from ops_msrs.structure.model import plan
-from ops_msrs.structure.structure import Structure, check_structure
+from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.modes_left_out import left_out_doubts
+from ops_msrs.structure.structure import Structure
 
 MOST_INTEGRALS = 100_000_000
 """Modes times the square of the supports of one component: about 5 GB."""
-
-
-def layout_of(structure: Structure) -> Layout:
-    check_structure(structure)
-    supports = structure.supports
-    return Layout(
-        names=tuple(support.name for support in supports),
-        nodes={tag: support.name for support in supports for tag in support.nodes},
-        plan=plan(np.array([support.position for support in supports]), structure.up) * structure._metres,
-        dofs=structure.support_dofs,
-        up=structure.up,
-    )
-
-
-def fields_of(structure: Structure, excitation: Excitation, method: str = "formula") -> tuple[list[Field], list[str]]:
-    layout = layout_of(structure)
-    check.instance("excitation", excitation, Excitation, "Excitation")
-    fields, doubts = place(excitation, layout, method)
-    return fields, list(doubts)
-
-
-def choose_field(fields: Sequence[Field], component: str | None) -> Field:
-    """The component need not be named if there is only one."""
-    axes = [field.axis for field in fields]
-    if component is not None or len(axes) > 1:
-        check.one_of("component", component, axes)
-    return fields[axes.index(component or axes[0])]
+_COARSEST, _FINEST = 0.1, 1e-10  # tolerances; round-off keeps a finer one from being reached
+_TOLERATED = 10  # times the tolerance: the estimate of the error is itself no better
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class Integration:
+    """The arguments after ``structure`` are those of ``msrs``."""
+
     structure: Structure
-    excitation: Excitation
     missing_mass: bool
     cutoff_hz: float
     tolerance: float
 
     def __post_init__(self) -> None:
         check.positive("cutoff_hz", self.cutoff_hz)
-        if check.positive("tolerance", self.tolerance, most=0.1) < 1e-10:
-            raise InputError("tolerance must be at least 1e-10.")
+        if check.positive("tolerance", self.tolerance, most=_COARSEST) < _FINEST:
+            raise InputError(f"tolerance must be at least {_FINEST:g}.")
 
     @property
     def cutoff(self) -> float:
+        """In rad/s."""
         return 2 * np.pi * self.cutoff_hz
 
     def spectrum(self, field: Field, orders: Sequence[int], breaks: Sequence[float] = ()) -> CrossSpectrum:
+        """The field on a grid that serves the moments of these ``orders``, with panels that meet at ``breaks``."""
         modes = self.structure.omega
         if modes.size * len(field.names) ** 2 > MOST_INTEGRALS:
             raise InputError(
@@ -79,36 +55,36 @@ class Setting:
     def integrals(self, spectrum: CrossSpectrum, order: int) -> Integrals:
         return Integrals.of(spectrum, self.structure.omega, self.structure.damping, self.cutoff, order)
 
-    def masked(self, scales: Array) -> Array:
+    def masked(self, scales: Processes) -> Processes:
         """Without the term for the modes left out, if that is switched off."""
-        return np.asarray(scales * (self.missing_mass | (np.arange(scales.shape[1]) != 1)))
+        if self.missing_mass:
+            return scales
+        return Processes.of(scales.displacement, np.zeros_like(scales.acceleration), scales.oscillators)
 
-    def notes(self, fields: Sequence[Field], error: float) -> list[str]:
-        structure = self.structure
+    def unit_scales(self, field: Field) -> Processes:
+        """The scales that leave a field's power spectra as they are."""
+        return self.masked(Processes.ones(len(field.names), self.structure.omega.size))
+
+    def notes(self, fields: Sequence[Field], duration: float, error: float) -> list[str]:
+        """What a spectral result assumes. ``error`` is the relative error that its integrals reached."""
         notes = [
             f"The modes left out respond statically, to ground acceleration up to {self.cutoff_hz:g} Hz."
             if self.missing_mass
             else "The modes left out are ignored (missing_mass=False)."
         ]
-        if error > 10 * self.tolerance:
+        if error > _TOLERATED * self.tolerance:
             notes.append(warn(f"The frequency integrals reached a relative error of only {error:.1g}."))
-        moved = np.abs(np.hstack([field.projection for field in fields])).sum(axis=1) > 0
-        axes = sorted({axis for (_, axis), moves in zip(structure.support_dofs, moved, strict=True) if moves})
-        captured = structure._effective_mass[0]["captured"]
-        last_hz = 1 / structure.periods[-1]
-        for axis in axes:
-            if captured[axis] < 0.9 and not (self.missing_mass and structure._rest_is_rigid):
-                notes.append(
-                    warn(
-                        f"The modes capture only {captured[axis]:.0%} of the mass in {axis}, and end at {last_hz:.3g} "
-                        "Hz. Responses that depend on higher modes may be too low: use more modes."
-                    )
-                )
-        if structure.periods[0] > self.excitation.duration:
-            notes.append(
-                warn(
-                    f"The first period, {structure.periods[0]:.3g} s, exceeds the duration of the shaking, so the "
-                    "response is far from stationary. Check it with validate."
-                )
+        notes += left_out_doubts(self.structure, self._excited(fields), self.missing_mass)
+        first_period = self.structure.periods[0]
+        if first_period > duration:
+            message = (
+                f"The first period, {first_period:.3g} s, exceeds the duration of the shaking, so the "
+                "response is far from stationary. Check it with validate."
             )
+            notes.append(warn(message))
         return notes
+
+    def _excited(self, fields: Sequence[Field]) -> list[str]:
+        """The global axes along which some support moves."""
+        moves = np.hstack([field.projection for field in fields]).any(axis=1)
+        return sorted({axis for (_, axis), moved in zip(self.structure.support_dofs, moves, strict=True) if moved})

@@ -12,6 +12,7 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs.ground import peak_factors
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import ResponseTable
 from ops_msrs.structure.structure import Structure
 
@@ -27,7 +28,7 @@ def by_response(name: str, given: Any, structure: Structure) -> Array:
     else:
         values = np.full(len(structure.responses), np.nan)
         for key, value in given.items():
-            values[structure._responses.position(key)] = value
+            values[core_of(structure).responses.position(key)] = value
     check.non_negative_array(name, values[~np.isnan(values)])
     return np.asarray(values)
 
@@ -55,6 +56,9 @@ class PeakModel:
             raise InputError(f"peak_factor = {own:g} is impossible: a peak is never below the RMS.")
         return cls(peak_factors.MODELS[0], given)
 
+    def without_given(self) -> PeakModel:
+        return PeakModel(self.name, None)
+
     @property
     def description(self) -> str:
         return self.name if self.given is None else "the user's"
@@ -65,6 +69,9 @@ class PeakModel:
         mean, deviation = peak_factors.mean_and_deviation(crossings, bandwidth, self.name)
         stretch = 1.0 if self.given is None else np.where(np.isnan(self.given), 1, self.given / mean)
         return Peaks(np.sqrt(moments[0]), mean * stretch, deviation * stretch, stretch, crossings, bandwidth, self.name)
+
+
+DEFAULT_MODEL = PeakModel("der-kiureghian", None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,36 +86,14 @@ class Peaks:
     bandwidth: Array
     model: str
 
+    @property
+    def mean(self) -> Array:
+        return np.asarray(self.factor * self.rms)
+
     def columns(self) -> dict[str, Array]:
         return {
-            "peak": self.factor * self.rms,
+            "peak": self.mean,
             "peak_std": self.deviation_factor * self.rms,
             "peak_factor": np.where(self.rms > 0, self.factor, np.nan),
             "rms": self.rms,
         }
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class PeakTable(ResponseTable):
-    _peaks: Peaks | None
-
-    def _distribution(self) -> Peaks:
-        if self._peaks is None:
-            raise InputError('This rule gives only the mean peak. Use rule="peak-factors" for its distribution.')
-        return self._peaks
-
-    def fractile(self, probability: float) -> pd.Series:
-        """The value that each peak stays below with that probability, for ground motion of the given intensity."""
-        peaks = self._distribution()
-        check.positive("probability", probability, most=1 - 1e-12, hint="Give a number between 0 and 1.")
-        level = peak_factors.fractile(probability, peaks.crossings, peaks.bandwidth, peaks.model)
-        return pd.Series(level * peaks.stretch * peaks.rms, self._frame.index, name="fractile")
-
-    def exceedance(self, level: float | pd.Series | dict[Any, float]) -> pd.Series:
-        """The probability that each peak exceeds ``level``: one number, or a Series or dict by response."""
-        peaks, levels = self._distribution(), by_response("level", level, self.structure)
-        scale = peaks.stretch * peaks.rms
-        below = peak_factors.distribution(
-            levels / np.where(scale == 0, 1, scale), peaks.crossings, peaks.bandwidth, peaks.model
-        )
-        return pd.Series(np.where(scale == 0, 0 * levels, 1 - below), self._frame.index, name="exceedance")

@@ -28,26 +28,26 @@ class Grid:
     """The estimated relative error of the integrals that the grid was refined for."""
 
     @cached_property
-    def _half(self) -> Array:
+    def half_width(self) -> Array:
         return np.where(np.isinf(self.high), 0, (self.high - self.low) / 2)
 
     @cached_property
     def omega(self) -> Array:
-        finite = (self.low + self._half)[:, None] + self._half[:, None] * _NODES
+        finite = (self.low + self.half_width)[:, None] + self.half_width[:, None] * _NODES
         tail = 2 * self.low[:, None] / (1 - _NODES)
         return np.asarray(np.where(np.isinf(self.high)[:, None], tail, finite)).ravel()
 
     @cached_property
     def weights(self) -> Array:
         tail = 2 * self.low[:, None] / (1 - _NODES) ** 2
-        return np.asarray(np.where(np.isinf(self.high)[:, None], tail, self._half[:, None]) * _WEIGHTS).ravel()
+        return np.asarray(np.where(np.isinf(self.high)[:, None], tail, self.half_width[:, None]) * _WEIGHTS).ravel()
 
     def __getitem__(self, panels: slice | Array) -> Grid:
         return Grid(self.low[panels], self.high[panels])
 
     def halves(self) -> Grid:
         """Each panel as two, side by side."""
-        middle = np.where(np.isinf(self.high), 2 * self.low, self.low + self._half)
+        middle = np.where(np.isinf(self.high), 2 * self.low, self.low + self.half_width)
         return Grid(np.column_stack([self.low, middle]).ravel(), np.column_stack([middle, self.high]).ravel())
 
     def split(self, chosen: Array) -> Grid:
@@ -64,13 +64,13 @@ class Grid:
             self.low.size, POINTS, first.size
         )
         phases[:, :, delays == 0] = 1
-        panel, which = np.nonzero(np.abs(self._half[:, None] * delays) > _FOLLOWED)
-        angle = self._half[panel] * delays[which]
+        panel, which = np.nonzero(np.abs(self.half_width[:, None] * delays) > _FOLLOWED)
+        angle = self.half_width[panel] * delays[which]
         bessel = [np.sin(angle) / angle]
         bessel.append((bessel[0] - np.cos(angle)) / angle)
         for order in range(1, POINTS - 1):
             bessel.append((2 * order + 1) / angle * bessel[-1] - bessel[-2])
-        centre = np.exp(1j * (self.low + self._half)[panel] * delays[which])
+        centre = np.exp(1j * (self.low + self.half_width)[panel] * delays[which])
         phases[panel, :, which] = centre[:, None] * (_LEGENDRE @ bessel).T
         tail = np.isinf(self.high)  # what still oscillates out there averages to nothing
         turns = np.abs(self.omega.reshape(-1, POINTS)[tail, :, None] * delays)
@@ -93,8 +93,8 @@ def around(omega: Array, damping: Array, breaks: Array, delay: float) -> Grid:
     while grid.low.size:
         gap = np.maximum(np.maximum(grid.low[:, None] - centre, centre - grid.high[:, None]), 0)
         room = np.sqrt((gap**2 + width**2).min(axis=1, initial=np.inf))
-        delayed = grid._half * delay > _FOLLOWED
-        wide = grid._half > np.where(delayed, 0.5 * np.minimum(room, grid.low), room)
+        delayed = grid.half_width * delay > _FOLLOWED
+        wide = grid.half_width > np.where(delayed, 0.5 * np.minimum(room, grid.low), room)
         done.append(grid[~wide])
         grid = grid[wide].halves()
     return _joined(*done)

@@ -15,6 +15,7 @@ from ops_msrs._units import metres_per
 from ops_msrs.structure import damping as dampings
 from ops_msrs.structure import plausibility
 from ops_msrs.structure.constraints import reduce
+from ops_msrs.structure.core import Core, core_of
 from ops_msrs.structure.factorisation import Flexibility
 from ops_msrs.structure.masses import rigid_inertia
 from ops_msrs.structure.model import Model
@@ -114,11 +115,7 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
         rayleigh=options.damping if isinstance(options.damping, dampings.Rayleigh) else None,
         participation=participation,
         notes=(),
-        _model=model,
-        _responses=responses,
-        _free=free,
-        _ground=ground,
-        _basis=basis,
+        _core=Core(model, responses, free, ground, basis),
     )
     return replace(structure, notes=(*notes, *_grounding_doubts(structure)))
 
@@ -163,7 +160,7 @@ def _modes(
 
 def _grounding_doubts(structure: Structure) -> list[str]:
     """When all supports move alike the model must follow rigidly, or something else holds it."""
-    model, doubts = structure._model, []
+    model, doubts = core_of(structure).model, []
     axes = np.array([axis for _, axis in structure.support_dofs])
     for axis in np.unique(axes):
         lag = structure.influence[:, axes == axis].sum(axis=1) - model.translation("xyz".index(axis))

@@ -11,10 +11,34 @@ import pandas as pd
 
 from ops_msrs._arrays import Array
 from ops_msrs._result_base import Result
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
 NEGLIGIBLE = 1e-6
 """Beside the largest response of its family, anything smaller is round-off."""
+SIGNIFICANT = 0.1
+"""Beside the largest response of its component, anything smaller is unlikely to govern a design."""
+
+
+def component_groups(structure: Structure) -> Array:
+    """A number for each response, shared by all of one kind and component, at either end of a member."""
+    index = structure.responses
+    kinds, _, components = index.codes
+    _, _, names = index.levels
+    stems, _ = pd.factorize(names.str.replace(r"_(i|j|\d+)$", "", regex=True))
+    return np.asarray(kinds.astype(int) * (stems.max() + 1) + stems[components])
+
+
+def largest_of_component(structure: Structure, sizes: Array) -> Array:
+    """For each response, the largest of ``sizes`` in its kind and component."""
+    return np.asarray(pd.Series(sizes).groupby(component_groups(structure)).transform("max"))
+
+
+def significant(structure: Structure, sizes: Array, share: float = SIGNIFICANT) -> Array:
+    """Whether each response exceeds that share of the largest of its component, and is not round-off."""
+    large = sizes >= share * largest_of_component(structure, sizes)
+    real = sizes > NEGLIGIBLE * core_of(structure).responses.largest_alike(sizes)
+    return np.asarray(large & real)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,29 +49,15 @@ class ResponseTable(Result):
     _size_column: ClassVar[str] = "peak"
     _shown: ClassVar[Sequence[str]] = ()
 
-    def _groups(self) -> Array:
-        """A number for each response, shared by all of one kind and component, at either end of a member."""
-        index = self._frame.index
-        stems = pd.factorize(index.levels[2].str.replace(r"_(i|j|\d+)$", "", regex=True))[0]
-        return np.asarray(index.codes[0].astype(int) * (stems.max() + 1) + stems[index.codes[2]])
-
     def _sizes(self) -> Array:
         return np.asarray(np.nan_to_num(self._frame[self._size_column].to_numpy(), posinf=0))
 
-    def _largest_of_component(self) -> Array:
-        return np.asarray(pd.Series(self._sizes()).groupby(self._groups()).transform("max"))
-
-    def _significant(self, share: float = 0.1) -> Array:
-        """Whether each response exceeds that share of the largest of its component, and is not round-off."""
-        sizes = self._sizes()
-        largest = self._largest_of_component()
-        return np.asarray(
-            (sizes >= share * largest) & (sizes > NEGLIGIBLE * self.structure._responses.largest_alike(sizes))
-        )
+    def _significant(self) -> Array:
+        return significant(self.structure, self._sizes())
 
     def governing(self) -> pd.DataFrame:
         """The largest response of each kind and component, and every named one."""
-        rows = pd.Series(self._sizes()).groupby(self._groups()).idxmax().to_numpy()
+        rows = pd.Series(self._sizes()).groupby(component_groups(self.structure)).idxmax().to_numpy()
         named = np.flatnonzero(self._frame.index.isin(["relative", "combination"], level="kind"))
         return self._frame.iloc[np.union1d(rows[self._significant()[rows]], named)].copy()
 

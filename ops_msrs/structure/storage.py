@@ -17,10 +17,10 @@ from scipy import sparse
 
 from ops_msrs._atomic import replacing
 from ops_msrs._errors import InputError
+from ops_msrs.structure.core import Core, StructureFields, core_of
 from ops_msrs.structure.damping import Rayleigh
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.responses import Responses
-from ops_msrs.structure.structure import Structure
 from ops_msrs.structure.supports import Support
 
 FORMAT, VERSION = "ops-msrs structure", 1
@@ -28,8 +28,8 @@ _MODEL_ARRAYS = ("nodes", "coordinates", "dof_node", "dof_component", "fixed", "
 _MODEL_MATRICES = ("stiffness", "mass", "constraints")
 
 
-def save(structure: Structure, path: str | os.PathLike[str]) -> None:
-    model, responses = structure._model, structure._responses
+def save(structure: StructureFields, path: str | os.PathLike[str]) -> None:
+    model, responses = core_of(structure).model, core_of(structure).responses
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -47,12 +47,12 @@ def save(structure: Structure, path: str | os.PathLike[str]) -> None:
         "omega": structure.omega,
         "damping": structure.damping,
         "participation": structure.participation,
-        "basis": structure._basis,
+        "basis": core_of(structure).basis,
         "static": responses.static,
         "codes": np.array(responses.index.codes),
     }
     matrices = {name: getattr(model, name) for name in _MODEL_MATRICES}
-    matrices |= {"free": structure._free, "ground": structure._ground}
+    matrices |= {"free": core_of(structure).free, "ground": core_of(structure).ground}
     for name, matrix in (matrices | {"operator": responses.operator, "gauge": responses.gauge}).items():
         rows = sparse.csr_array(matrix)
         arrays |= {f"{name}.{part}": getattr(rows, part) for part in ("data", "indices", "indptr", "shape")}
@@ -60,7 +60,7 @@ def save(structure: Structure, path: str | os.PathLike[str]) -> None:
         np.savez(file, **arrays)
 
 
-def load(path: str | os.PathLike[str]) -> Structure:
+def load(path: str | os.PathLike[str]) -> StructureFields:
     try:
         with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             header = json.loads(archive["header"].tobytes())
@@ -88,7 +88,7 @@ def load(path: str | os.PathLike[str]) -> Structure:
         raise InputError(f"{path} is not a saved Structure, or it is damaged ({error}).") from error
 
 
-def _structure(header: Mapping[str, Any], archive: Mapping[str, Any]) -> Structure:
+def _structure(header: Mapping[str, Any], archive: Mapping[str, Any]) -> StructureFields:
     def matrix(name: str) -> sparse.csr_array:
         parts = tuple(archive[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
         result = sparse.csr_array(parts, shape=tuple(archive[f"{name}.shape"]))
@@ -98,7 +98,7 @@ def _structure(header: Mapping[str, Any], archive: Mapping[str, Any]) -> Structu
     fields = {name: archive[name] for name in _MODEL_ARRAYS} | {name: matrix(name) for name in _MODEL_MATRICES}
     index = pd.MultiIndex(header["levels"], list(archive["codes"]), names=["kind", "tag", "component"])
     sources = tuple(tuple(source) for source in header["sources"])
-    return Structure(
+    return StructureFields(
         length_unit=header["length_unit"],
         up=header["up"],
         supports=tuple(
@@ -110,9 +110,11 @@ def _structure(header: Mapping[str, Any], archive: Mapping[str, Any]) -> Structu
         rayleigh=header["rayleigh"] and Rayleigh(*header["rayleigh"]),
         participation=archive["participation"],
         notes=tuple(header["notes"]),
-        _model=Model(state=header["state"], **fields),
-        _responses=Responses(index, matrix("operator"), archive["static"], matrix("gauge"), sources),
-        _free=sparse.csc_array(matrix("free")),
-        _ground=sparse.csc_array(matrix("ground")),
-        _basis=archive["basis"],
+        _core=Core(
+            model=Model(state=header["state"], **fields),
+            responses=Responses(index, matrix("operator"), archive["static"], matrix("gauge"), sources),
+            free=sparse.csc_array(matrix("free")),
+            ground=sparse.csc_array(matrix("ground")),
+            basis=archive["basis"],
+        ),
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,20 +16,13 @@ from ops_msrs._arrays import Array
 from ops_msrs._checks import instance
 from ops_msrs._errors import listed
 from ops_msrs._result_base import bullets, number
-from ops_msrs._units import metres_per
-from ops_msrs.structure.damping import Rayleigh
-from ops_msrs.structure.factorisation import modes_below
-from ops_msrs.structure.masses import effective_mass
-from ops_msrs.structure.model import COMPONENTS, Model
-from ops_msrs.structure.modes import RIGID_HZ
-from ops_msrs.structure.responses import Responses
-from ops_msrs.structure.supports import Support
-
-_BLOCK = 250_000  # coefficients expanded at a time
+from ops_msrs.structure import storage
+from ops_msrs.structure.core import StructureFields
+from ops_msrs.structure.model import COMPONENTS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Structure:
+class Structure(StructureFields):
     """A linearised model with its supports, modes and responses. Arrays are in the model's own units.
 
     With support displacements u, modal coordinates η and all nodal DOFs x (see ``dofs``):
@@ -37,28 +30,6 @@ class Structure:
         x = influence @ u + residual @ u'' + mode_shapes @ η
         η'' + 2 ζ ω η' + ω² η = participation.T @ u''
     """
-
-    length_unit: str
-    up: str
-    supports: tuple[Support, ...]
-    omega: Array
-    """Natural frequencies, rad/s."""
-    damping: Array
-    """The ratio of each mode."""
-    rayleigh: Rayleigh | None
-    participation: Array
-    """β: (support DOF, mode)."""
-    notes: tuple[str, ...]
-    _model: Model
-    _responses: Responses
-    _free: sparse.csc_array
-    """All DOFs from the free ones."""
-    _ground: sparse.csc_array
-    """All DOFs from the support DOFs, while the free ones are held."""
-    _basis: Array
-    """[influence | residual | mode_shapes]."""
-    _source: bytes | None = None
-    """How the adapter can build the model again. It is never saved."""
 
     @property
     def periods(self) -> Array:
@@ -72,101 +43,74 @@ class Structure:
     @cached_property
     def dofs(self) -> pd.MultiIndex:
         """(node, component) for each row of ``influence``, ``residual`` and ``mode_shapes``."""
-        model = self._model
+        model = self._core.model
         labels = [model.nodes[model.dof_node], np.array(COMPONENTS)[model.dof_component]]
         return pd.MultiIndex.from_arrays(labels, names=["node", "component"])
 
     @property
     def responses(self) -> pd.MultiIndex:
         """(kind, tag, component) for each response."""
-        return self._responses.index
+        return self._core.responses.index
 
     @property
     def state(self) -> str:
         """The state whose tangent stiffness was read."""
-        return self._model.state
+        return self._core.model.state
 
     @property
     def influence(self) -> Array:
         """R: (DOF, support DOF)."""
-        return self._basis[:, : len(self.support_dofs)]
+        return self._core.shapes.influence
 
     @property
     def residual(self) -> Array:
         """The static response of the modes left out to a unit support acceleration: (DOF, support DOF)."""
-        return self._basis[:, len(self.support_dofs) : 2 * len(self.support_dofs)]
+        return self._core.shapes.residual
 
     @property
     def mode_shapes(self) -> Array:
         """φ, mass-normalised: (DOF, mode)."""
-        return self._basis[:, 2 * len(self.support_dofs) :]
+        return self._core.shapes.modal
 
     @property
     def stiffness(self) -> sparse.csr_array:
         """K of the free DOFs, which are those left by restraints and constraints."""
-        return sparse.csr_array(self._free.T @ self._model.stiffness @ self._free)
+        return self._core.stiffness
 
     @property
     def mass(self) -> sparse.csr_array:
         """M of the free DOFs."""
-        return sparse.csr_array(self._free.T @ self._model.mass @ self._free)
+        return self._core.mass
 
     @property
     def stiffness_coupling(self) -> sparse.csr_array:
         """K_c: (free DOF, support DOF)."""
-        return sparse.csr_array(self._free.T @ self._model.stiffness @ self._ground)
+        return sparse.csr_array(self._core.free.T @ self._core.model.stiffness @ self._core.ground)
 
     @property
     def mass_coupling(self) -> sparse.csr_array:
         """M_c: (free DOF, support DOF)."""
-        return sparse.csr_array(self._free.T @ self._model.mass @ self._ground)
-
-    @property
-    def _metres(self) -> float:
-        return metres_per(self.length_unit)
-
-    def _driven(self, support_dof: int) -> Array:
-        """The fixed DOFs that move with a support DOF."""
-        rows = self._ground[:, [support_dof]].indices
-        return np.sort(rows[self._model.fixed[rows]])
-
-    def _expanded(self, rows: Sequence[int] | Array) -> Array:
-        """(a, d, q·φ) of some responses: (response, 2 support DOFs + modes)."""
-        return np.asarray(self._responses.operator[np.asarray(rows)] @ self._basis)
-
-    def _blocks(self, operator: sparse.csr_array) -> Iterator[tuple[slice, Array]]:
-        """The same for all rows of an operator, a few at a time."""
-        step = max(_BLOCK // self._basis.shape[1], 256)
-        for start in range(0, operator.shape[0], step):
-            rows = slice(start, start + step)
-            yield rows, operator[rows] @ self._basis
+        return sparse.csr_array(self._core.free.T @ self._core.model.mass @ self._core.ground)
 
     def coefficients(self, response: Sequence[object]) -> pd.DataFrame:
         """By support DOF: ``influence`` (a_k), ``residual`` (d_k), and b_ki under each mode's number."""
-        count = len(self.support_dofs)
-        a, d, modal = np.split(self._expanded([self._responses.position(response)])[0], [count, 2 * count])
+        own = self._core.coefficients([self._core.responses.position(response)])
         index = pd.MultiIndex.from_tuples(self.support_dofs, names=["support", "direction"])
         columns = ["influence", "residual", *range(1, self.omega.size + 1)]
-        return pd.DataFrame(np.column_stack([a, d, self.participation * modal]), index=index, columns=columns)
-
-    @cached_property
-    def _effective_mass(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return effective_mass(self._model, self._free, self.mode_shapes, sorted({d for _, d in self.support_dofs}))
-
-    @cached_property
-    def _rest_is_rigid(self) -> bool:
-        """Whether the modes left out are all too stiff for an earthquake to amplify."""
-        rigid = 2 * np.pi * RIGID_HZ
-        return bool(self.omega[-1] > rigid or modes_below(self.stiffness, self.mass, rigid) <= self.omega.size)
+        return pd.DataFrame(
+            np.column_stack([own.influence.T, own.residual.T, self.participation * own.modal]),
+            index=index,
+            columns=columns,
+        )
 
     def masses(self) -> pd.DataFrame:
         """By direction: the ``total`` mass, that ``on_supports``, and the share of the rest that is ``captured``."""
-        return self._effective_mass[0].copy()
+        return self._core.effective_mass[0].copy()
 
     def to_frame(self) -> pd.DataFrame:
         """By mode: ``period``, ``hz``, ``damping`` and the share of the movable mass in each direction."""
         frame = pd.DataFrame({"period": self.periods, "hz": 1 / self.periods, "damping": self.damping})
-        frame = frame.join(self._effective_mass[1].add_prefix("mass_"))
+        frame = frame.join(self._core.effective_mass[1].add_prefix("mass_"))
         return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="mode"))
 
     def support_frame(self) -> pd.DataFrame:
@@ -176,9 +120,10 @@ class Structure:
         return pd.DataFrame(rows, index=names, columns=["x", "y", "z", "directions", "nodes"])
 
     def _title(self) -> str:
+        core = self._core
         return (
-            f"Structure: {self._model.nodes.size:,} nodes, {self._free.shape[1]:,} free DOFs, {len(self.supports)} "
-            f"supports, {self.omega.size} modes, {len(self._responses):,} responses; lengths in {self.length_unit}, "
+            f"Structure: {core.model.nodes.size:,} nodes, {core.free.shape[1]:,} free DOFs, {len(self.supports)} "
+            f"supports, {self.omega.size} modes, {len(core.responses):,} responses; lengths in {self.length_unit}, "
             f"{self.up} up.\nStiffness: {self.state}."
         )
 
@@ -200,15 +145,11 @@ class Structure:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a versioned NumPy archive, without pickle, that ``load`` opens without OpenSees."""
-        from ops_msrs.structure.storage import save
-
-        save(self, path)
+        storage.save(self, path)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Structure:
-        from ops_msrs.structure.storage import load
-
-        return load(path)
+        return Structure(**vars(storage.load(path)))
 
 
 def check_structure(structure: object) -> None:

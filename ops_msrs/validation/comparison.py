@@ -11,20 +11,23 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ops_msrs import _checks as check
-from ops_msrs._arrays import Array, quotient
+from ops_msrs._arrays import quotient
 from ops_msrs._errors import InputError, listed
 from ops_msrs._plotting import axes, plain
-from ops_msrs.analysis.msrs import MsrsResult
-from ops_msrs.analysis.rules import mean_peaks
+from ops_msrs._result_base import title_of
+from ops_msrs.analysis.msrs import MsrsResult, tabulate
+from ops_msrs.analysis.rules.calculation import Calculation
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.oscillator import Oscillators, integrate
 from ops_msrs.ground.spectrum_conversion import as_spectrum
 from ops_msrs.histories.ensemble import Resources
 from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
 from ops_msrs.histories.time_history import Job, TimeHistoryResult, Window, job_for, run_job
-from ops_msrs.motions.motions import Motions
+from ops_msrs.motions.motions import Motions, sampler_of
 from ops_msrs.motions.simulation import Sampler
-from ops_msrs.structure.response_table import NEGLIGIBLE, ResponseTable
+from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.core import core_of
+from ops_msrs.structure.response_table import NEGLIGIBLE, ResponseTable, largest_of_component
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +60,7 @@ class Validation(ResponseTable):
     design: MsrsResult
     history: TimeHistoryResult
     _sampler: Sampler
-    _gains: Sequence[Array]
+    _gains: Sequence[Processes]
     """The records' own mean peaks over their targets, by component."""
     _size_column: ClassVar[str] = "simulated"
     _shown: ClassVar[Sequence[str]] = (
@@ -98,13 +101,13 @@ class Validation(ResponseTable):
         return (
             f"The {self.design.rule} rule over simulation is {spans['ratio']} for {len(rows)} significant responses.\n"
             f"The rule's own part of that is {spans['rule_ratio']}; the records' mismatch of their target spectra "
-            f"gives {spans['spectrum_ratio']}.\n{verdict}\n{self.history._title()}"
+            f"gives {spans['spectrum_ratio']}.\n{verdict}\n{title_of(self.history)}"
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The rule over the simulation, with its interval, against the size of each significant response."""
         ax, keep = axes(ax), self._significant()
-        share = self._sizes() / np.maximum(self._largest_of_component(), 1e-300)
+        share = self._sizes() / np.maximum(largest_of_component(self.structure, self._sizes()), 1e-300)
         for kind in self._frame.index[keep].unique("kind"):
             chosen = keep & self._frame.index.isin([kind], level="kind")
             rows = self._frame[chosen]
@@ -155,8 +158,11 @@ class Validation(ResponseTable):
         return ax
 
 
-def compare(design: MsrsResult, motions: Motions, engine: Engine, window: Window, resources: Resources) -> Validation:
-    structure, sampler = design.structure, motions._sample
+def compare(
+    calculation: Calculation, motions: Motions, engine: Engine, window: Window, resources: Resources
+) -> Validation:
+    design = tabulate(calculation)
+    structure, sampler = design.structure, sampler_of(motions)
     if not isinstance(sampler, Sampler):
         raise InputError("The rule can only be compared with simulated motions.")
     logs = np.log(structure.omega)
@@ -165,18 +171,29 @@ def compare(design: MsrsResult, motions: Motions, engine: Engine, window: Window
     )
     watched = np.arange(logs.size) if logs.size <= _WATCHED else watched
     oscillators = Oscillators.design(structure.omega[watched], structure.damping[watched], motions.dt)
-    job = ValidationJob(**vars(job_for(structure, motions, window, False)), sampler=sampler, oscillators=oscillators)
+    job = ValidationJob(
+        **vars(job_for(structure, calculation.problem.layout, motions, window, False)),
+        sampler=sampler,
+        oscillators=oscillators,
+    )
     history, tally = run_job(structure, job, engine, window, resources)
 
     achieved, gains = tally.means["ground"], []
     for field in sampler.fields:
         own, achieved = np.split(achieved, [len(field.names)])
-        gain = own / mean_peaks(design._setting, field, design._rule.model.name)[:, np.append([0, 1], 2 + watched)]
-        gains.append(np.array([[*row[:2], *np.interp(logs, logs[watched], row[2:])] for row in gain]))
-    adjusted: Array = design._peaks_with(gains)
+        measured, target = Processes(own), calculation.mean_peaks(field)
+        at_watched = measured.oscillators / target.oscillators[:, watched]
+        gains.append(
+            Processes.of(
+                displacement=measured.displacement / target.displacement,
+                acceleration=measured.acceleration / target.acceleration,
+                oscillators=np.array([np.interp(logs, logs[watched], row) for row in at_watched]),
+            )
+        )
+    adjusted = calculation.peaks_with(gains)
 
-    rule, simulated = design._frame["peak"].to_numpy(), tally.means["peak"][0]
-    floor = NEGLIGIBLE * structure._responses.largest_alike(simulated)
+    rule, simulated = design.to_frame()["peak"].to_numpy(), tally.means["peak"][0]
+    floor = NEGLIGIBLE * core_of(structure).responses.largest_alike(simulated)
     margin = stdtrit(tally.count - 1, 0.975) * tally.deviation("peak")[0] / np.sqrt(tally.count)
     ratio = quotient(rule, simulated, floor)
     columns = {
@@ -185,7 +202,7 @@ def compare(design: MsrsResult, motions: Motions, engine: Engine, window: Window
         "ratio": ratio,
         "ratio_low": ratio * quotient(simulated, simulated + margin),
         "ratio_high": np.where(simulated <= margin, ratio + np.inf, ratio * quotient(simulated, simulated - margin)),
-        "peak_factor": history._frame["peak_factor"].to_numpy(),
+        "peak_factor": history.to_frame()["peak_factor"].to_numpy(),
         "rule_ratio": quotient(adjusted, simulated, floor),
         "spectrum_ratio": quotient(rule, adjusted, floor),
     }

@@ -16,10 +16,11 @@ from ops_msrs._result_base import Result
 from ops_msrs.ground.excitation import SupportKey
 from ops_msrs.ground.oscillator import integrate
 from ops_msrs.histories.time_history import TimeHistoryResult
-from ops_msrs.motions.motions import Motions
+from ops_msrs.motions.motions import Motions, placement_of, sampler_of
+from ops_msrs.problem import layout_of
 from ops_msrs.spectral.covariance import Covariance, expand
 from ops_msrs.spectral.cross_spectrum import transfer
-from ops_msrs.spectral.integration import layout_of
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
 
@@ -28,20 +29,20 @@ def fourier_rms(structure: Structure, motions: Motions, *, missing_mass: bool = 
 
     All cross-correlation between modes and between supports is kept. Vibration that outlasts the record counts too.
     """
-    placement, dt = motions._placement(structure), motions.dt
+    placement, dt = placement_of(motions, structure, layout_of(structure)), motions.dt
     ringing = min(5 / (structure.damping * structure.omega).min() / dt, 20 * motions.steps)
     size = fft.next_fast_len(motions.steps + int(ringing))
     omega = 2 * np.pi * fft.rfftfreq(size, dt)
     modal = transfer(omega, structure.omega, structure.damping) * np.sinc(omega * dt / (2 * np.pi)) ** 2
     sides = np.where((omega == 0) | np.isclose(omega * dt, np.pi), 1, 2) / (size * motions.steps * motions.samples)
-    matrix = np.zeros((structure._basis.shape[1],) * 2)
+    matrix = np.zeros((core_of(structure).basis.shape[1],) * 2)
     for sample in range(motions.samples):
-        acceleration = placement @ motions._sample(sample)
+        acceleration = placement @ sampler_of(motions)(sample)
         ground, displacement = fft.rfft(acceleration, size), fft.rfft(integrate(acceleration, dt)[1], size)
         coordinates = np.vstack([displacement, ground * missing_mass, modal * (structure.participation.T @ ground)])
         matrix += ((coordinates * sides) @ coordinates.conj().T).real
-    parts = expand(structure, [Covariance(np.eye(len(placement)), matrix)])[0]
-    columns = {"rms": np.sqrt(np.maximum(parts.sum(axis=0), 0)), "dynamic_rms": np.sqrt(parts[2])}
+    (variance,) = expand(structure, [Covariance(np.eye(len(placement)), matrix)])
+    columns = {"rms": np.sqrt(variance.total), "dynamic_rms": np.sqrt(variance.dynamic)}
     return pd.DataFrame(columns, index=structure.responses)
 
 
@@ -51,7 +52,7 @@ def uniform_input(structure: Structure, motions: Motions, reference: SupportKey 
     own = [(layout.name_of(key), axis) for key, axis in motions.dofs]
     complete = [name for name in layout.names if all((name, axis) in own for _, axis in own)]
     if reference is None and complete:
-        peaks = np.abs(motions._sample(0)).max(axis=1)
+        peaks = np.abs(sampler_of(motions)(0)).max(axis=1)
         reference = max(
             complete, key=lambda name: max(peak for dof, peak in zip(own, peaks, strict=True) if dof[0] == name)
         )
@@ -59,7 +60,7 @@ def uniform_input(structure: Structure, motions: Motions, reference: SupportKey 
         raise InputError("The reference for uniform input must be a support that moves in every excited direction.")
     name = layout.name_of(reference)
     rows = [own.index((name, axis)) for _, axis in own]
-    return replace(motions, _sample=partial(_copied, motions._sample, rows)), name
+    return replace(motions, _sample=partial(_copied, sampler_of(motions), rows)), name
 
 
 def _copied(sample: Callable[[int], Array], rows: list[int], index: int) -> Array:
@@ -93,7 +94,7 @@ def study(
     rows = (
         np.arange(len(structure.responses))
         if responses is None
-        else np.array([structure._responses.position(key) for key in responses])
+        else np.array([core_of(structure).responses.position(key) for key in responses])
     )
     for name, result in zip(("uniform", "multiple"), runs, strict=True):
         frame, quantities = result.to_frame(), ["peak", "rms", "peak_factor"]

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 import ops_msrs as ms
-from ops_msrs.analysis.rules import RULES, refined_terms
+from ops_msrs.analysis.rules import RULES
+from ops_msrs.analysis.rules.refined import correction_terms
 from ops_msrs.spectral.covariance import expand
 from tests.benchmarks import bridges
 
@@ -31,7 +32,7 @@ def errors(runs):
         for rule in RULES:
             design = ms.msrs(structure, excitation, rule=rule)
             for spectra, values in (
-                ("own", design._peaks_with(gains)),
+                ("own", design._calculation.peaks_with(gains)),
                 ("target", design.to_frame()["peak"].to_numpy()),
             ):
                 error = 100 * (values[keep] / peaks[keep] - 1)
@@ -67,8 +68,8 @@ def coefficients(runs):
     terms, wanted, weights = [], [], []
     for _, _, structure, excitation, gains, peaks, keep in runs:
         design = ms.msrs(structure, excitation, rule="refined")
-        scaled = design._rule.scale(design._setting, [field.simplest() for field in design._fields], gains)
-        peak, own = refined_terms(expand(structure, scaled.covariances)[:, :, keep], excitation.duration)
+        moments = expand(structure, design._calculation.varying(gains).covariances)
+        peak, own = (np.array(each)[..., keep] for each in correction_terms(moments, excitation.duration))
         terms += [own.T]
         wanted += [np.log(peaks[keep] / peak)]
         weights += [np.full(peak.size, peak.size**-0.5)]
@@ -77,7 +78,7 @@ def coefficients(runs):
     margin = np.log(0.95) - np.percentile(terms @ found - wanted, 1)
     found[0] += margin
     spread = 100 * np.expm1(np.percentile(terms @ found - wanted, [0, 1, 50, 99, 100]))
-    return f"REFINED = {found.round(3).tolist()}, with a margin of {margin:.1%}; percentiles 0, 1, 50, 99, 100 of its errors: {spread.round(1)}"
+    return f"WEIGHTS = {found.round(3).tolist()}, with a margin of {margin:.1%}; percentiles 0, 1, 50, 99, 100 of its errors: {spread.round(1)}"
 
 
 def fit():

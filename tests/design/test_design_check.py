@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import ops_msrs as ms
+from ops_msrs.spectral.processes import Processes
 from tests import models
 
 SITE = ms.spectra.Eurocode8(0.3, "C")
@@ -49,8 +50,10 @@ def test_the_behaviour_factor_divides_only_what_it_should(bridge):
     dynamic, total = (
         table(bridge, limits, behaviour_factor=3, reduce=part)["earthquake"] for part in ("dynamic", "total")
     )
-    gains = np.append(1, np.full(1 + bridge.omega.size, 1 / 3))
-    assert dynamic[MOMENT] == pytest.approx(elastic._peaks_with([gains] * 3)[bridge.responses.get_loc(MOMENT)])
+    gains = Processes(np.append(1, np.full(1 + bridge.omega.size, 1 / 3)))
+    assert dynamic[MOMENT] == pytest.approx(
+        elastic._calculation.peaks_with([gains] * 3)[bridge.responses.get_loc(MOMENT)]
+    )
     peaks = elastic.to_frame()["peak"]
     assert [total[MOMENT], total[DRIFT], dynamic[DRIFT]] == pytest.approx(
         [peaks[MOMENT] / 3, peaks[DRIFT], peaks[DRIFT]]

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import ops_msrs as ms
+from ops_msrs.motions.motions import sampler_of
 from tests import models, textbook
 from tests.opensees.history.test_engines import short
 
@@ -72,7 +73,7 @@ def test_failed_samples_are_reported():
     def sample(i):
         if i == 1:
             os.kill(os.getpid(), signal.SIGSEGV)
-        return sound._sample(i) * np.where((i == 2) & (sound.time > 1), np.nan, 1)
+        return sampler_of(sound)(i) * np.where((i == 2) & (sound.time > 1), np.nan, 1)
 
     with pytest.warns(ms.MsrsWarning, match=r"2 of 4 samples failed \(1, 2\)"):
         result = ms.time_history(structure, replace(sound, _sample=sample), engine="opensees", histories=True)

@@ -151,8 +151,8 @@ def test_the_shear_of_tables_iv_and_ix_follows_from_table_i_s_misprint(results, 
     from dataclasses import replace
 
     form = results[name].uncoupled(SHEAR)
-    misprinted = 500 * form._factors
+    misprinted = 500 * form._form.factors
     misprinted[1, 1] = np.copysign(1.2196e7, misprinted[1, 1])
-    assert replace(form, _factors=misprinted).to_frame()[MOMENTS].sum().tolist() == pytest.approx(
-        DYNAMIC[name][2], rel=0.01
-    )
+    assert replace(form, _form=replace(form._form, factors=misprinted)).to_frame()[
+        MOMENTS
+    ].sum().tolist() == pytest.approx(DYNAMIC[name][2], rel=0.01)

@@ -7,6 +7,7 @@ import pytest
 
 import ops_msrs as ms
 from ops_msrs.report import geometry
+from ops_msrs.structure.core import core_of
 from tests import models, textbook
 
 SITE = ms.spectra.Eurocode8(0.3, "C")
@@ -56,7 +57,7 @@ def test_the_deck_is_found():
     for build, up, deck in ((models.frame, "y", 10), (models.cable_stayed, "y", 25), (models.on_bearings, "z", 13)):
         build()
         structure = ms.from_opensees(length_unit="m", up=up, modes=1)
-        path = structure._model.nodes[geometry.deck_path(structure, None)[0]]
+        path = core_of(structure).model.nodes[geometry.deck_path(structure, None)[0]]
         assert [tag for tag in path if tag < 100] == list(range(1, deck + 1))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.factorisation import modes_below
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.history.solver import Handler, handlers, verified
@@ -25,7 +26,7 @@ _DAMPED_HZ, _MOST_EXTRA = 60.0, 150
 
 def apply_damping(ops: Any, mesh: Mesh, structure: Structure, printout: Printout) -> tuple[Handler, Array]:
     """Returns the constraint handler to use, and the correcting loads: (DOF, support DOF)."""
-    model, rayleigh = structure._model, structure.rayleigh
+    model, rayleigh = core_of(structure).model, structure.rayleigh
     # A script's own modal damping can be replaced, but not removed.
     if rayleigh is not None and not printout.has_modes and all(b.kind.startswith(_TAKE_RAYLEIGH) for b in mesh.blocks):
         ops.rayleigh(float(rayleigh.alpha), 0.0, 0.0, float(rayleigh.beta))

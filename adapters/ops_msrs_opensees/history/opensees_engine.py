@@ -11,6 +11,7 @@ import numpy as np
 
 from ops_msrs._errors import InputError, ModelError, OpenSeesError
 from ops_msrs.histories.modal_engine import Outcome, Solver
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.history.transient import Transient
@@ -33,7 +34,7 @@ class OpenSeesEngine:
     def checked(
         cls, structure: Structure, source: bytes | None, dt: float, substeps: int | None, own_damping: bool
     ) -> OpenSeesEngine:
-        if not structure._responses.sources:
+        if not core_of(structure).responses.sources:
             raise InputError('This structure came from matrices, so there is no OpenSees model. Use engine="modal".')
         if source is None and not can_fork():
             raise InputError(
@@ -55,7 +56,7 @@ class OpenSeesEngine:
         return 4 if self.forks else 1
 
     def _verify(self) -> None:
-        difference = isolated(partial(_difference, self.structure._model), self.source)
+        difference = isolated(partial(_difference, core_of(self.structure).model), self.source)
         if difference:
             raise ModelError(
                 f"The OpenSees model is no longer the one that was read: {difference}. Read it again, or pass the "

@@ -10,6 +10,7 @@ import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, OpenSeesError
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.reading.mesh import Mesh
 
@@ -21,10 +22,10 @@ class Recording:
 
     @classmethod
     def start(cls, ops: Any, mesh: Mesh, structure: Structure, folder: Path, dt: float) -> Recording:
-        responses = structure._responses
+        responses = core_of(structure).responses
         needed = np.zeros(responses.gauge.shape[1], dtype=bool)
         needed[responses.gauge.indices] = True
-        needed[structure._ground.indices] = True  # to check that the supports did move
+        needed[core_of(structure).ground.indices] = True  # to check that the supports did move
         recorders = []
         nodes, counts = np.unique(mesh.dof_node[needed[: mesh.size]]), np.diff(mesh.first_dof)
         for count in np.unique(counts[nodes]).tolist():

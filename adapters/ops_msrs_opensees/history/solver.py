@@ -9,6 +9,8 @@ import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError, OpenSeesError
+from ops_msrs._units import metres_per
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.reading.mesh import Mesh
 from ops_msrs_opensees.reading.printout import Tie
@@ -22,7 +24,7 @@ def handlers(structure: Structure, ties: Sequence[Tie], *, modal_damping: bool) 
     Transformation is exact, but loses mass in chains, makes a node that is tied to a moving support lag by a step,
     and gets modal damping wrong with any tie. Auto enforces ties by penalties, which can be too soft.
     """
-    model = structure._model
+    model = core_of(structure).model
     constrained, retained = [tie.constrained for tie in ties], {tie.retained for tie in ties}
     held = set(model.nodes[model.dof_node[model.fixed]].tolist())
     tangled = len(set(constrained)) < len(constrained) or (retained | held) & set(constrained) or retained & held
@@ -48,7 +50,9 @@ def verified(
 ) -> tuple[Handler, Array]:
     """The first handler under which OpenSees finds the structure's frequencies, and ``count`` of those."""
     _add_token_masses(ops, mesh, structure)
-    solver = ["-fullGenLapack"] if count + 9 > (~structure._model.fixed).sum() else []  # ARPACK needs DOFs to spare
+    solver = (
+        ["-fullGenLapack"] if count + 9 > (~core_of(structure).model.fixed).sum() else []
+    )  # ARPACK needs DOFs to spare
     shared = min(count, structure.omega.size)
     # eigen can return nonsense under Auto where a tie holds a fixed node; Penalty then stands in for it.
     stand_ins = [(each, ("Penalty", each[2], each[2])) for each in options if "-userPenalty" in each]
@@ -67,9 +71,9 @@ def verified(
 
 def _add_token_masses(ops: Any, mesh: Mesh, structure: Structure) -> None:
     """Both of OpenSees' eigensolvers go wrong where few DOFs have mass, so give the others a trace of it."""
-    diagonal = structure._model.mass.diagonal()
+    diagonal = core_of(structure).model.mass.diagonal()
     token = 1e-8 * diagonal[mesh.dof_component < 3].sum() / mesh.size
-    token *= np.where(mesh.dof_component < 3, 1, structure._metres**-2)
+    token *= np.where(mesh.dof_component < 3, 1, metres_per(structure.length_unit) ** -2)
     masses = np.where(diagonal > 0, mesh.gather(ops.nodeMass), token)
     for row in np.unique(mesh.dof_node[diagonal == 0]):
         ops.mass(int(mesh.nodes[row]), *masses[mesh.first_dof[row] : mesh.first_dof[row + 1]].tolist())

@@ -13,6 +13,7 @@ from scipy.integrate import cumulative_trapezoid
 from ops_msrs._arrays import Array
 from ops_msrs._errors import OpenSeesError
 from ops_msrs.histories.modal_engine import Histories, row_blocks
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.history.damping import apply_damping, own_handler
 from ops_msrs_opensees.history.recording import Recording
@@ -37,7 +38,7 @@ class Transient:
 
     @classmethod
     def prepare(cls, ops: Any, structure: Structure, own_damping: bool, dt: float, substeps: int) -> Transient:
-        mesh, printout, model = read_mesh(ops), read_printout(ops), structure._model
+        mesh, printout, model = read_mesh(ops), read_printout(ops), core_of(structure).model
         ops.reactions()  # brings the load factors up to the current time
         for tag in set(ops.getPatterns()) - set(printout.plain_patterns):
             ops.remove("loadPattern", tag)
@@ -68,15 +69,15 @@ class Transient:
             tolerance = 1e-9 * max(np.abs(displacement).max(), 1e-6) * np.sqrt(self.mesh.size)
             advance(ops, points.size - 1, step, float(tolerance))
             readings, values = recording.finish(ops, self.dt, steps)
-        gauge, ground = structure._responses.gauge[:, readings], displacement[:, :: self.substeps]
+        gauge, ground = core_of(structure).responses.gauge[:, readings], displacement[:, :: self.substeps]
         for k in moving.tolist():
-            lag = np.abs(values[np.isin(readings, structure._driven(k))] - ground[k]).max()
+            lag = np.abs(values[np.isin(readings, core_of(structure).driven(k))] - ground[k]).max()
             if lag > 1e-4 * np.abs(ground[k]).max():
                 raise OpenSeesError(f"Support {structure.support_dofs[k]} did not follow the motion imposed on it.")
         influence = np.ascontiguousarray(structure.influence)
         for rows in row_blocks(gauge.shape[0], steps):
             total = gauge[rows] @ values
-            yield rows, total, total - (structure._responses.operator[rows] @ influence) @ ground
+            yield rows, total, total - (core_of(structure).responses.operator[rows] @ influence) @ ground
 
     def _impose(self, moving: Array, displacement: Array, velocity: Array, acceleration: Array, step: float) -> None:
         ops, mesh, last = self.ops, self.mesh, [_TAG]
@@ -91,7 +92,7 @@ class Transient:
         ops.pattern("MultipleSupport", -_TAG if self.handler[0] == "Auto" else _TAG + 1)
         for k in moving:
             motions: dict[float, int] = {}
-            for tag, number in mesh.address(self.structure._driven(k)):
+            for tag, number in mesh.address(core_of(self.structure).driven(k)):
                 settled = ops.nodeDisp(tag, number)  # imposed displacements are absolute
                 if settled not in motions:
                     tags = series(displacement[k] + settled), series(velocity[k]), series(acceleration[k])
@@ -100,7 +101,7 @@ class Transient:
                 ops.remove("sp", tag, number)
                 ops.imposedMotion(tag, number, motions[settled])
         for k in moving if self.corrections is not None else ():
-            loads = np.where(self.structure._model.fixed, 0, np.asarray(self.corrections)[:, k])
+            loads = np.where(core_of(self.structure).model.fixed, 0, np.asarray(self.corrections)[:, k])
             tag = series(velocity[k])
             ops.pattern("Plain", tag, tag)
             for row in np.unique(mesh.dof_node[np.abs(loads) > 1e-12 * np.abs(loads).max()]):

@@ -12,7 +12,8 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, ModelError, listed, warn
 from ops_msrs.ground.excitation import SupportKey
 from ops_msrs.ground.field import AXES
-from ops_msrs.spectral.integration import layout_of
+from ops_msrs.problem import layout_of
+from ops_msrs.structure.core import core_of
 from ops_msrs.structure.modes import CLOSE
 from ops_msrs.structure.structure import Structure
 
@@ -47,7 +48,7 @@ class Deck:
                 f"A pier check needs at least two supports that hold the model in {direction}, but it has "
                 f"{len(names)}. Close columns count as one support unless supports= separates them."
             )
-        shares = structure._effective_mass[1][direction].to_numpy()
+        shares = core_of(structure).effective_mass[1][direction].to_numpy()
         if not np.nan_to_num(shares).max() > 1e-6:
             raise ModelError(f"None of the modes moves mass in {direction}. Use more modes.")
         mode = int(shares.argmax())
@@ -88,7 +89,7 @@ class Deck:
                 "check counts no other, so its shears may be too low. Use msrs."
             )
         influence = self.structure.influence[:, self.dofs]
-        true, rigid = influence.T @ (self.structure._model.stiffness @ (influence @ tau)), self.stiffness * tau
+        true, rigid = influence.T @ (core_of(self.structure).model.stiffness @ (influence @ tau)), self.stiffness * tau
         if np.abs(true - rigid).max() > 0.15 * np.abs(rigid).max() > 0:
             doubts.append(
                 f"Under a uniform ground strain the model's pier shears differ by up to "

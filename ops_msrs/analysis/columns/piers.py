@@ -15,6 +15,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs._plotting import axes, plain
 from ops_msrs._result_base import Result
+from ops_msrs._units import metres_per
 from ops_msrs.analysis.columns.deck import Deck
 from ops_msrs.analysis.columns.drift import Ground, exact_peaks, tau_doubts
 from ops_msrs.ground.excitation import SupportKey, WavePassage
@@ -89,7 +90,7 @@ def pier_check(
             record = _mean_record(ground.record, deck.weights, lags) if mean_motion else ground.record
             peaks.append(exact_peaks(record, period, damping, np.ones(1), lags)[:, 0])
         drift = np.max(peaks, axis=0)
-    drift, uniform = drift / structure._metres, uniform / structure._metres
+    drift, uniform = drift / metres_per(structure.length_unit), uniform / metres_per(structure.length_unit)
     columns = {
         "stiffness": deck.stiffness,
         "tau": tau,

@@ -11,6 +11,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.ground.field import AXES
 from ops_msrs.spectral.cross_spectrum import transfer
+from ops_msrs.structure.core import core_of, rest_is_rigid
 from ops_msrs.structure.factorisation import Flexibility
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.structure import Structure, check_structure
@@ -37,7 +38,7 @@ class Attachment:
     def at(cls, structure: Structure, node: int, direction: str, mass: float) -> Attachment:
         check_structure(structure)
         check.one_of("direction", direction, AXES)
-        model, node, mass = structure._model, check.whole("node", node, 0), check.non_negative("mass", mass)
+        model, node, mass = core_of(structure).model, check.whole("node", node, 0), check.non_negative("mass", mass)
         if node not in model.rows:
             raise InputError(f"The model has no node {node}. Its nodes are {listed(model.nodes)}.")
         dof = int(model.dof_table[model.rows[node], AXES.index(direction)])
@@ -45,7 +46,7 @@ class Attachment:
             raise InputError(f"Node {node} has no DOF in direction {direction!r}.")
         shape, left_out = structure.mode_shapes[dof], 0.0
         if mass > 0:
-            load = structure._free[[dof]].toarray().ravel()
+            load = core_of(structure).free[[dof]].toarray().ravel()
             static = load @ Flexibility(structure.stiffness, lambda _: "a free DOF").solve(load)
             left_out = max(float(static - np.sum((shape / structure.omega) ** 2)), 0.0)
         return cls(structure, node, direction, mass, structure.influence[dof], structure.residual[dof], shape, left_out)
@@ -54,7 +55,7 @@ class Attachment:
     def reach(self) -> float:
         """The frequency below which no mode is left out."""
         structure = self.structure
-        return max(float(structure.omega[-1]), 2 * np.pi * RIGID_HZ * structure._rest_is_rigid)
+        return max(float(structure.omega[-1]), 2 * np.pi * RIGID_HZ * rest_is_rigid(structure))
 
     def acceleration(self, omega: Array) -> Array:
         """Total acceleration of the bare node for a unit acceleration of each support DOF: (frequency, support DOF).
@@ -76,7 +77,7 @@ class Attachment:
         structure, doubts = self.structure, []
         limit = 2 * structure.periods[-1]
         missed = self.reach**2 * max(np.abs(self.residual).sum(), self.mass * self.flexibility)
-        if shortest_period < limit and missed > 0.02 and not structure._rest_is_rigid:
+        if shortest_period < limit and missed > 0.02 and not rest_is_rigid(structure):
             doubts.append(
                 f"The modes end at {1 / structure.periods[-1]:.3g} Hz and those left out move node {self.node}, so "
                 f"results for periods under {limit:.3g} s may be far too low. Use more modes, up to {RIGID_HZ:g} Hz."

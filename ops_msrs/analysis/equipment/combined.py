@@ -16,6 +16,7 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.analysis.equipment.attachment import Attachment
+from ops_msrs.structure.core import core_of
 
 _VANISHING = 1e-12  # the mass ratio that stands for zero, where the formulas are 0/0 at tuning
 _HEAVY = 0.06  # mass ratio; the paper goes to 0.05 in the first mode
@@ -46,7 +47,7 @@ class Combined:
     def shape(self) -> Array:
         """φ_ki, with round-off set to zero."""
         attachment = self.attachment
-        translations = attachment.structure.mode_shapes[attachment.structure._model.dof_component < 3]
+        translations = attachment.structure.mode_shapes[core_of(attachment.structure).model.dof_component < 3]
         shape = np.where(np.abs(attachment.shape) > 1e-8 * np.abs(translations).max(axis=0), attachment.shape, 0)
         if not shape.any():
             raise InputError(f"No mode moves {attachment}, so it has no combined modes with the equipment.")

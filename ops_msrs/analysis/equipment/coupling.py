@@ -22,8 +22,9 @@ from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.statistics import Statistics
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
+from ops_msrs.ground.power_spectra import has_finite_displacement
 from ops_msrs.ground.spectrum import Spectrum
-from ops_msrs.spectral.integration import fields_of
+from ops_msrs.problem import Problem
 from ops_msrs.spectral.quadrature import POINTS, Grid, around, refine
 
 _TOLERANCE = 1e-4
@@ -44,8 +45,14 @@ class Floor:
     @classmethod
     def of(cls, attachment: Attachment, excitation: Excitation, cutoff_hz: float) -> Floor:
         cutoff = 2 * np.pi * check.positive("cutoff_hz", cutoff_hz, most=1e4)
-        fields, notes = fields_of(attachment.structure, excitation, "recursion")
-        return cls(attachment, tuple(field.simplest() for field in fields), excitation.duration, cutoff, tuple(notes))
+        problem = Problem.of(attachment.structure, excitation)
+        return cls(
+            attachment,
+            tuple(field.simplest() for field in problem.consistent_fields),
+            problem.duration,
+            cutoff,
+            problem.notes,
+        )
 
     def density(self, omega: Array) -> Array:
         """The one-sided power spectrum of the bare node's total acceleration, m²/s³."""
@@ -67,7 +74,7 @@ class Floor:
 
     def peak_displacement(self) -> float:
         """The mean peak of the bare node's total displacement in metres, which some power spectra make infinite."""
-        if any(power.low_exponent <= 3 for field in self.fields for power in field.powers):
+        if any(not has_finite_displacement(power) for field in self.fields for power in field.powers):
             return np.inf
         integrals = self._integrals(lambda omega: omega[:, None] ** -4.0, np.empty(0), np.empty(0))
         return float(Statistics.stationary(integrals[:3], self.duration).peak[0])

@@ -14,7 +14,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, warn
 from ops_msrs._plotting import curves
 from ops_msrs._result_base import Result
-from ops_msrs._units import G
+from ops_msrs._units import G, metres_per
 from ops_msrs.analysis.equipment import superposition
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.combined import Combined
@@ -90,7 +90,7 @@ def equipment_response(
     else:
         moments, peaks = _superposed(system, floor, method, notes)
         pair = [Statistics.stationary(moments[:, None], floor.duration)] * 2
-    scales = np.array([1 / G, 1 / (system.omega**2 * structure._metres)])
+    scales = np.array([1 / G, 1 / (system.omega**2 * metres_per(structure.length_unit))])
     rows = tuple(each.times(scale) for each, scale in zip(pair, scales, strict=True))
     columns = {name: [getattr(row, name)[0] for row in rows] for name in ("rms", "mean_omega", "peak", "peak_std")}
     frame = pd.DataFrame(columns, index=pd.Index(_RESPONSES, name="response"))

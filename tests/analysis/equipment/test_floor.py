@@ -9,6 +9,7 @@ import scipy.linalg
 import scipy.signal
 
 import ops_msrs as ms
+from ops_msrs.structure.core import core_of
 from tests import models, textbook
 
 ops, G = models.ops, models.G
@@ -65,7 +66,7 @@ class Direct:
         values, shapes = scipy.linalg.eigh(k, m)
         c = m @ shapes @ np.diag(2 * structure.damping * np.sqrt(values)) @ shapes.T @ m
         influence = -np.linalg.solve(k, structure.stiffness_coupling.toarray())
-        at = structure._free[[structure.dofs.get_loc((self.node, f"u{self.direction}"))]].toarray()[0]
+        at = core_of(structure).free[[structure.dofs.get_loc((self.node, f"u{self.direction}"))]].toarray()[0]
         self.stroke = np.append(-at, 1)
         spring = mass * np.outer(self.stroke, self.stroke)
         self.m = scipy.linalg.block_diag(m, mass)
@@ -142,7 +143,7 @@ def test_rms_equals_that_of_an_oscillator_built_in_opensees():
     ops.element("zeroLength", 500, 5, 500, "-mat", 9, "-dir", 2)
     whole = ms.from_opensees(length_unit="m", modes=29, damping=damping)
     frequencies, widths = grid()
-    rows = whole._free[[whole.dofs.get_loc((node, "uy")) for node in (500, 5)]].toarray()
+    rows = core_of(whole).free[[whole.dofs.get_loc((node, "uy")) for node in (500, 5)]].toarray()
     columns = [k for k, dof in enumerate(whole.support_dofs) if dof[1] == "y"]
     stroke = (rows[:1] - rows[1:]) @ textbook.direct_transfer(whole, frequencies)[:, :, columns]
     x = [each.position[0] for each in whole.supports]

@@ -8,6 +8,7 @@ import pytest
 
 import ops_msrs as ms
 from ops_msrs.responses import Combination, Relative, Sections, Shells
+from ops_msrs.structure.core import core_of
 from tests import models
 from tests.models import ops
 
@@ -100,7 +101,7 @@ def everything(structure):
 
 def worst_error(structure, ours, theirs, share=0.01):
     """Relative to the response, or to a share of the largest of its family if that is more."""
-    floor = share * structure._responses.largest_alike(theirs.abs().to_numpy())
+    floor = share * core_of(structure).responses.largest_alike(theirs.abs().to_numpy())
     errors = (ours - theirs).abs() / np.maximum(theirs.abs(), floor + 1e-30)
     return errors.max(), errors.idxmax()
 
@@ -127,7 +128,7 @@ def static_error(build, up, handler, more, share):
     structure = ms.from_opensees(length_unit="m", up=up, modes=2, responses=more)
     before = everything(structure)
     if before.any():
-        error, where = worst_error(structure, pd.Series(structure._responses.static, before.index), before)
+        error, where = worst_error(structure, pd.Series(core_of(structure).responses.static, before.index), before)
         assert error < 1e-3, where
     motion = 1e-6 * np.random.default_rng(3).uniform(-1, 1, len(structure.support_dofs))
     if 5 in ops.getPatterns():
@@ -142,7 +143,7 @@ def static_error(build, up, handler, more, share):
                 ops.remove("sp", tag, "xyz".index(axis) + 1)
             ops.sp(tag, "xyz".index(axis) + 1, value)
     models.static_analysis(handler)
-    ours = pd.Series(structure._responses.operator @ structure.influence @ motion, before.index)
+    ours = pd.Series(core_of(structure).responses.operator @ structure.influence @ motion, before.index)
     return worst_error(structure, ours, everything(structure) - before, share)
 
 
@@ -168,7 +169,7 @@ def test_reactions_through_constraints_balance():
     models.chained()
     models.gravity(1, "Lagrange")
     structure = ms.from_opensees(length_unit="m")
-    static = pd.Series(structure._responses.static, structure.responses)["reaction"]
+    static = pd.Series(core_of(structure).responses.static, structure.responses)["reaction"]
     assert static.xs("Fy", level="component").sum() == pytest.approx(models.G * sum(range(21, 31)))
     forces = sum(structure.coefficients(("reaction", tag, "Fx"))["influence"].to_numpy() for tag in (1, 10))
     assert forces == pytest.approx(0, abs=1e-6)
@@ -193,7 +194,7 @@ def test_section_statics_follow_span_loads():
     ops.eleLoad("-ele", 2, "-type", "-beamPoint", -10.0, 0.4)
     models.static_analysis()
     structure = ms.from_opensees(length_unit="m", responses=Sections())
-    static = pd.Series(structure._responses.static, structure.responses)["section"]
+    static = pd.Series(core_of(structure).responses.static, structure.responses)["section"]
     assert [static[1, f"{name}_2"] for name in ("N", "Mz", "Vy")] == pytest.approx(
         ops.eleResponse(1, "section", "2", "force")
     )
@@ -211,7 +212,7 @@ def test_catenary_tension():
         ops.element("CatenaryCable", tag, tag, tag + 1, 0.5, 1.9e8, 0.005, 39.97, 0.0, 0.0, 0.05, 1e-10, 20, 0)
     models.gravity(2)
     structure = ms.from_opensees(length_unit="m", up="z")
-    static = pd.Series(structure._responses.static, structure.responses)
+    static = pd.Series(core_of(structure).responses.static, structure.responses)
     assert static["element", 1, "N_j"] == pytest.approx(np.linalg.norm(ops.eleForce(1)[3:]))
 
 

@@ -1,0 +1,126 @@
+"""What a structure is made of. The analyses use its ``Core``, which is no part of the public interface."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ops_msrs._arrays import Array
+from ops_msrs.structure.damping import Rayleigh
+from ops_msrs.structure.factorisation import modes_below
+from ops_msrs.structure.masses import effective_mass
+from ops_msrs.structure.model import Model
+from ops_msrs.structure.modes import RIGID_HZ
+from ops_msrs.structure.responses import Responses
+from ops_msrs.structure.supports import Support
+
+_BLOCK_COEFFICIENTS = 250_000  # expanded at a time: 2 MB, which stays in the processor's cache
+_LEAST_BLOCK_ROWS = 256  # smaller matrix products are slow
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """Rows of z = a·u + d·u'' + (q·φ)·η, with support displacements u and modal coordinates η."""
+
+    influence: Array
+    """a: (..., support DOF)."""
+    residual: Array
+    """d, the static response of the modes left out: (..., support DOF)."""
+    modal: Array
+    """q·φ: (..., mode)."""
+
+    @classmethod
+    def split(cls, rows: Array, support_dofs: int) -> Coefficients:
+        """Views of an array whose last axis is [a | d | q·φ]."""
+        return cls(*np.split(rows, [support_dofs, 2 * support_dofs], axis=-1))
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """The matrices of a structure, and the shapes that every response is combined from."""
+
+    model: Model
+    responses: Responses
+    free: sparse.csc_array
+    """All DOFs from the free ones."""
+    ground: sparse.csc_array
+    """All DOFs from the support DOFs, while the free ones are held."""
+    basis: Array
+    """[influence | residual | mode shapes], over all DOFs."""
+    source: bytes | None = None
+    """How the adapter can build the model again. It is never saved."""
+
+    @property
+    def shapes(self) -> Coefficients:
+        """The three parts of ``basis``: the coefficients of every DOF's displacement."""
+        return Coefficients.split(self.basis, self.ground.shape[1])
+
+    @property
+    def stiffness(self) -> sparse.csr_array:
+        """K of the free DOFs."""
+        return sparse.csr_array(self.free.T @ self.model.stiffness @ self.free)
+
+    @property
+    def mass(self) -> sparse.csr_array:
+        """M of the free DOFs."""
+        return sparse.csr_array(self.free.T @ self.model.mass @ self.free)
+
+    def driven(self, support_dof: int) -> Array:
+        """The fixed DOFs that move with a support DOF."""
+        rows = self.ground[:, [support_dof]].indices
+        return np.sort(rows[self.model.fixed[rows]])
+
+    def coefficients(self, rows: Sequence[int] | Array) -> Coefficients:
+        """Of some responses, each with the response as its first axis."""
+        expanded = self.responses.operator[np.asarray(rows)] @ self.basis
+        return Coefficients.split(expanded, self.ground.shape[1])
+
+    def blocks(self, operator: sparse.csr_array) -> Iterator[tuple[slice, Array]]:
+        """[a | d | q·φ] for all rows of an operator, a few at a time."""
+        step = max(_BLOCK_COEFFICIENTS // self.basis.shape[1], _LEAST_BLOCK_ROWS)
+        for start in range(0, operator.shape[0], step):
+            rows = slice(start, start + step)
+            yield rows, operator[rows] @ self.basis
+
+    @cached_property
+    def effective_mass(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The totals by direction, and each mode's share of the movable mass."""
+        held = [self.driven(k)[0] for k in range(self.ground.shape[1])]
+        directions = sorted({"xyz"[axis] for axis in self.model.dof_component[held]})
+        return effective_mass(self.model, self.free, self.shapes.modal, directions)
+
+    @cached_property
+    def flexible_modes(self) -> int:
+        """How many of all the model's modes are soft enough for an earthquake to amplify."""
+        return modes_below(self.stiffness, self.mass, 2 * np.pi * RIGID_HZ)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StructureFields:
+    """The data of a ``Structure``, whose docstring explains each field."""
+
+    length_unit: str
+    up: str
+    supports: tuple[Support, ...]
+    omega: Array
+    damping: Array
+    rayleigh: Rayleigh | None
+    participation: Array
+    notes: tuple[str, ...]
+    _core: Core
+
+
+def core_of(structure: StructureFields) -> Core:
+    return structure._core  # noqa: SLF001 - this module owns the attribute
+
+
+def rest_is_rigid(structure: StructureFields) -> bool:
+    """Whether the modes left out are all too stiff for an earthquake to amplify."""
+    if structure.omega[-1] > 2 * np.pi * RIGID_HZ:
+        return True
+    return core_of(structure).flexible_modes <= structure.omega.size
