@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
-
-from ops_msrs._arrays import Array
+from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_RED, _BLUE = "#b5442e", "#3b6ea5"
+_LONGEST_LEGEND = 12  # entries; a longer one would hide the curves
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -28,7 +30,9 @@ def plain(label: object) -> str:
     return text.replace("$", r"\$")
 
 
-def curves(ax: Axes | None, x: Array, lines: Mapping[str, Array], xlabel: str, ylabel: str, log: str = "") -> Axes:
+def curves(
+    ax: Axes | None, x: ArrayLike, lines: Mapping[str, ArrayLike], xlabel: str, ylabel: str, log: str = ""
+) -> Axes:
     """Labelled lines. ``log`` holds the letters of the logarithmic axes."""
     ax = axes(ax)
     for label, y in lines.items():
@@ -39,16 +43,17 @@ def curves(ax: Axes | None, x: Array, lines: Mapping[str, Array], xlabel: str, y
     if "y" in log:
         ax.set_yscale("log")
     ax.grid(alpha=0.3)
-    if 0 < len(lines) <= 12:
+    if 0 < len(lines) <= _LONGEST_LEGEND:
         ax.legend(fontsize="small")
     return ax
 
 
-def bars(ax: Axes | None, labels: Sequence[object], values: Array, xlabel: str, mark: float = 0.0) -> Axes:
-    """Horizontal bars from the top down, with a line at ``mark``."""
+def bars(ax: Axes | None, labels: Iterable[object], values: ArrayLike, xlabel: str, mark: float = 0.0) -> Axes:
+    """Horizontal bars from the top down, with a line at ``mark``. Those that pass it are red."""
     ax = axes(ax)
-    rows = np.arange(len(labels))
-    ax.barh(rows, values, color=np.where(values > mark, "#b5442e", "#3b6ea5"))
+    lengths = np.asarray(values, dtype=float)
+    rows = np.arange(len(lengths))
+    ax.barh(rows, lengths, color=np.where(lengths > mark, _RED, _BLUE))
     ax.set_yticks(rows, [plain(label) for label in labels])
     ax.invert_yaxis()
     ax.axvline(mark, color="black", linewidth=0.8)
