@@ -30,6 +30,9 @@ class Engine(Protocol):
     def batch(self) -> int:
         """The most samples to hand a worker at once."""
 
+    def fingerprint(self) -> dict[str, object]:
+        """What a checkpoint must share with this engine's model, beyond the linear structure."""
+
     def run(self, job: Callable[[Solver, int], Outcome], samples: Sequence[int]) -> list[Outcome]: ...
 
 
@@ -51,6 +54,9 @@ class ModalEngine:
     @property
     def description(self) -> str:
         return "modal engine" + ("" if self.missing_mass else ", without the modes left out")
+
+    def fingerprint(self) -> dict[str, object]:
+        return {}
 
     @cached_property
     def _oscillators(self) -> Oscillators:

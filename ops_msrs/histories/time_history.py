@@ -16,6 +16,7 @@ from ops_msrs._plotting import curves, plain
 from ops_msrs.ground.placement import Layout
 from ops_msrs.histories import ensemble
 from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
+from ops_msrs.histories.run_identity import open_checkpoint
 from ops_msrs.motions.motions import Motions, placement_of, sampler_of
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import ResponseTable
@@ -122,13 +123,9 @@ def run_job(
     structure: Structure, job: Job, engine: Engine, window: Window, resources: ensemble.Resources
 ) -> tuple[TimeHistoryResult, ensemble.Tally]:
     motions, described = job.motions, window_of(job.motions, window)[1]
-    store = (
-        None
-        if resources.checkpoint is None
-        else ensemble.Checkpoint(resources.checkpoint, _identity(structure, job, engine))
-    )
+    store, store_notes = open_checkpoint(resources.checkpoint, structure, job, engine)
     tally = ensemble.run(engine, job, motions.samples, resources, store)
-    notes = list(motions.notes)
+    notes = [*motions.notes, *store_notes]
     if tally.failures:
         first, why = next(iter(tally.failures.items()))
         if not tally.count:
@@ -147,18 +144,3 @@ def run_job(
     frame.attrs["window"] = window
     parts = motions, engine.description, described, tally.count, tally.failures, job.kept, tally.histories
     return TimeHistoryResult(frame, tuple(notes), structure, *parts), tally
-
-
-def _identity(structure: Structure, job: Job, engine: Engine) -> dict[str, object]:
-    """What a checkpoint must share with the run that resumes it."""
-    first = job.placement @ sampler_of(job.motions)(0)
-    operator = abs(core_of(structure).responses.operator)
-    return {
-        "kind of run": type(job).__name__,
-        "engine": engine.description,
-        "model": core_of(structure).model.topology,
-        "modes or damping": [*structure.omega.tolist(), *structure.damping.tolist()],
-        "responses": [job.responses, float(np.arange(job.responses) @ np.sqrt(operator.sum(axis=1)))],
-        "motions": [job.motions.dt, *np.abs(first).sum(axis=1).tolist(), *(np.abs(first) @ job.motions.time).tolist()],
-        "window or histories": [job.window.start, job.window.stop, *job.kept.tolist()],
-    }

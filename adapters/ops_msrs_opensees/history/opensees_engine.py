@@ -14,6 +14,7 @@ from ops_msrs.histories.modal_engine import Outcome, Solver
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.structure import Structure
+from ops_msrs_opensees.history.fingerprint import model_fingerprint
 from ops_msrs_opensees.history.transient import Transient
 from ops_msrs_opensees.process.isolation import can_fork, isolated
 from ops_msrs_opensees.process.library import load_opensees
@@ -54,6 +55,9 @@ class OpenSeesEngine:
     def batch(self) -> int:
         """A batch shares the building of the model and its eigenvalue analysis."""
         return 4 if self.forks else 1
+
+    def fingerprint(self) -> dict[str, object]:
+        return model_fingerprint(self.structure, self.source)
 
     def _verify(self) -> None:
         difference = isolated(partial(_difference, core_of(self.structure).model), self.source)
