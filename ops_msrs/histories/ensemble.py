@@ -11,7 +11,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -23,6 +23,13 @@ from ops_msrs._progress import progress
 from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
 
 _FORMAT, _VERSION = "ops-msrs checkpoint", 1
+
+
+class AnyExecutor(Protocol):
+    """A ``concurrent.futures`` executor or a Dask client."""
+
+    @property
+    def submit(self) -> Callable[..., Any]: ...
 
 
 @dataclass(frozen=True)
