@@ -14,8 +14,13 @@ from numpy.typing import ArrayLike
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed
 
+_LEAST_DAMPING = 1e-5  # a resonance is 2ζω wide, and the frequency grids must resolve it
+_MOST_DAMPING = 0.999  # just under critical; 1 or more is far more likely a percentage
+_MOST_OPTIONS_SHOWN = 12
+
 
 def finite(name: str, value: object) -> float:
+    """A real number. ``True`` and ``False`` are refused, although Python counts them as numbers."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
@@ -66,10 +71,32 @@ def non_negative_array(name: str, values: ArrayLike) -> Array:
     return array
 
 
+def number_list(name: str, values: ArrayLike) -> Array:
+    """One finite number or a list of at least one, as a list."""
+    array = np.atleast_1d(finite_array(name, values))
+    if array.ndim != 1 or not array.size:
+        raise InputError(f"{name} must be one number or a list of at least one, not of shape {array.shape}.")
+    return array
+
+
+def positive_list(name: str, values: ArrayLike) -> Array:
+    array = number_list(name, values)
+    if array.min() <= 0:
+        raise InputError(f"{name} must be positive, but entry {array.argmin()} is {array.min():g}.")
+    return array
+
+
+def periods(values: ArrayLike, *, allow_zero: bool = False) -> Array:
+    """One period or a list of them, as a list. Where zero is allowed, it stands for a rigid oscillator."""
+    if allow_zero:
+        return non_negative_array("periods", number_list("periods", values))
+    return positive_list("periods", values)
+
+
 def damping_ratio(name: str, value: object) -> float:
-    ratio = positive(name, value, most=0.999, hint="Give a ratio such as 0.05, not a percentage.")
-    if ratio < 1e-5:
-        raise InputError(f"{name} = {ratio:g} is too small: the least damping ratio is 1e-5.")
+    ratio = positive(name, value, most=_MOST_DAMPING, hint="Give a ratio such as 0.05, not a percentage.")
+    if ratio < _LEAST_DAMPING:
+        raise InputError(f"{name} = {ratio:g} is too small: the least damping ratio is {_LEAST_DAMPING:g}.")
     return ratio
 
 
@@ -83,8 +110,9 @@ def table(x_name: str, x: ArrayLike, y_name: str, y: ArrayLike) -> tuple[Array, 
         )
     order = np.argsort(xs)
     xs, ys = xs[order], ys[order]
-    if (np.diff(xs) == 0).any():
-        raise InputError(f"{x_name} holds {xs[1:][np.diff(xs) == 0][0]:g} twice.")
+    repeated = xs[1:][np.diff(xs) == 0]
+    if repeated.size:
+        raise InputError(f"{x_name} holds {repeated[0]:g} twice.")
     return xs, ys
 
 
@@ -97,11 +125,11 @@ def suggestion(word: object, known: Iterable[object]) -> str:
 
 def one_of(name: str, value: object, options: Collection[Any]) -> None:
     if not any(value == option for option in options):
-        raise InputError(
-            f"{name} must be one of {listed(map(repr, options), 12)}, not {value!r}.{suggestion(value, options)}"
-        )
+        shown = listed(map(repr, options), _MOST_OPTIONS_SHOWN)
+        raise InputError(f"{name} must be one of {shown}, not {value!r}.{suggestion(value, options)}")
 
 
 def instance(name: str, value: object, kind: type, maker: str) -> None:
+    """``maker`` names the public calls that give a ``kind``."""
     if not isinstance(value, kind):
         raise InputError(f"{name} must come from {maker}, but is of type {type(value).__name__}.")

@@ -16,6 +16,8 @@ from ops_msrs.structure.factorisation import Flexibility
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.structure import Structure, check_structure
 
+_NEGLIGIBLE = 0.02  # of the node's motion, that the modes left out may hold without a warning; a judgement
+
 
 @dataclass(frozen=True, eq=False)
 class Attachment:
@@ -26,11 +28,11 @@ class Attachment:
     direction: str
     mass: float
     influence: Array
-    """(support DOF)."""
+    """a_k, the node's static displacement for a unit displacement of each support DOF."""
     residual: Array
-    """(support DOF)."""
+    """d_k, its displacement in the modes left out for a unit acceleration of each support DOF, s²."""
     shape: Array
-    """φ_ki: (mode)."""
+    """φ_ki, its entry in each mass-normalised mode."""
     flexibility: float
     """The part of the node's static flexibility that the modes leave out. It is not worked out for zero mass."""
 
@@ -38,46 +40,58 @@ class Attachment:
     def at(cls, structure: Structure, node: int, direction: str, mass: float) -> Attachment:
         check_structure(structure)
         check.one_of("direction", direction, AXES)
-        model, node, mass = core_of(structure).model, check.whole("node", node, 0), check.non_negative("mass", mass)
+        node = check.whole("node", node, 0)
+        mass = check.non_negative("mass", mass)
+        model = core_of(structure).model
         if node not in model.rows:
             raise InputError(f"The model has no node {node}. Its nodes are {listed(model.nodes)}.")
         dof = int(model.dof_table[model.rows[node], AXES.index(direction)])
         if dof < 0:
             raise InputError(f"Node {node} has no DOF in direction {direction!r}.")
-        shape, left_out = structure.mode_shapes[dof], 0.0
-        if mass > 0:
-            load = core_of(structure).free[[dof]].toarray().ravel()
-            static = load @ Flexibility(structure.stiffness, lambda _: "a free DOF").solve(load)
-            left_out = max(float(static - np.sum((shape / structure.omega) ** 2)), 0.0)
-        return cls(structure, node, direction, mass, structure.influence[dof], structure.residual[dof], shape, left_out)
+        return cls(
+            structure,
+            node,
+            direction,
+            mass,
+            influence=structure.influence[dof],
+            residual=structure.residual[dof],
+            shape=structure.mode_shapes[dof],
+            flexibility=_flexibility_left_out(structure, dof) if mass > 0 else 0.0,
+        )
 
     @property
     def reach(self) -> float:
-        """The frequency below which no mode is left out."""
-        structure = self.structure
-        return max(float(structure.omega[-1]), 2 * np.pi * RIGID_HZ * rest_is_rigid(structure))
+        """The frequency below which no mode is left out, rad/s."""
+        highest = float(self.structure.omega[-1])
+        return max(highest, 2 * np.pi * RIGID_HZ) if rest_is_rigid(self.structure) else highest
 
     def acceleration(self, omega: Array) -> Array:
         """Total acceleration of the bare node for a unit acceleration of each support DOF: (frequency, support DOF).
 
-        The static term of the modes left out would grow as ω² for ever, which no mode does: it stops at ``reach``.
+        Its displacement is -a_k/ω² + Σ_i φ_i β_ki H_i + d_k, and its acceleration is -ω² times that. The term of the
+        modes left out would then grow as ω² for ever, which no mode does: it stops at ``reach``.
         """
         structure = self.structure
-        modal = transfer(omega, structure.omega, structure.damping).T @ (structure.participation * self.shape).T
+        oscillators = transfer(omega, structure.omega, structure.damping)
+        modal = oscillators.T @ (structure.participation * self.shape).T
         left_out = np.minimum(omega, self.reach)[:, None] ** 2 * self.residual
         return np.asarray(self.influence - omega[:, None] ** 2 * modal - left_out)
 
     def receptance(self, omega: Array) -> Array:
-        """Displacement of the bare node for a unit harmonic force on it."""
-        structure = self.structure
-        return np.asarray(self.shape**2 @ transfer(omega, structure.omega, structure.damping) + self.flexibility)
+        """Displacement of the bare node for a unit harmonic force on it: Σ_i φ_i² H_i, and the modes left out."""
+        oscillators = transfer(omega, self.structure.omega, self.structure.damping)
+        return np.asarray(self.shape**2 @ oscillators + self.flexibility)
 
     def doubts(self, shortest_period: float) -> list[str]:
         """Warn of what the modes and the mass leave in doubt for equipment of this period or longer."""
-        structure, doubts = self.structure, []
+        structure = self.structure
+        doubts = []
+        # Below half its own frequency a mode is amplified by at most a third, so it may be taken as static.
         limit = 2 * structure.periods[-1]
-        missed = self.reach**2 * max(np.abs(self.residual).sum(), self.mass * self.flexibility)
-        if shortest_period < limit and missed > 0.02 and not rest_is_rigid(structure):
+        moved_by_ground = self.reach**2 * np.abs(self.residual).sum()
+        moved_by_equipment = self.reach**2 * self.mass * self.flexibility
+        missed = max(moved_by_ground, moved_by_equipment)
+        if shortest_period < limit and missed > _NEGLIGIBLE and not rest_is_rigid(structure):
             doubts.append(
                 f"The modes end at {1 / structure.periods[-1]:.3g} Hz and those left out move node {self.node}, so "
                 f"results for periods under {limit:.3g} s may be far too low. Use more modes, up to {RIGID_HZ:g} Hz."
@@ -91,3 +105,11 @@ class Attachment:
 
     def __str__(self) -> str:
         return f"node {self.node} in {self.direction}"
+
+
+def _flexibility_left_out(structure: Structure, dof: int) -> float:
+    """The static displacement under a unit force on a DOF, less the Σ φ_i²/ω_i² that the modes hold."""
+    load = core_of(structure).free[[dof]].toarray().ravel()
+    static = load @ Flexibility(structure.stiffness, lambda _: "a free DOF").solve(load)
+    in_modes = np.sum((structure.mode_shapes[dof] / structure.omega) ** 2)
+    return max(float(static - in_modes), 0.0)  # round-off can make it negative

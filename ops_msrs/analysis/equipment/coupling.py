@@ -19,7 +19,7 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.analysis.equipment.attachment import Attachment
-from ops_msrs.analysis.equipment.statistics import Statistics
+from ops_msrs.analysis.equipment.statistics import SpectralIntegrals, Statistics
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.power_spectra import has_finite_displacement
@@ -27,9 +27,23 @@ from ops_msrs.ground.spectrum import Spectrum
 from ops_msrs.problem import Problem
 from ops_msrs.spectral.quadrature import POINTS, Grid, around, refine
 
-_TOLERANCE = 1e-4
+STILL = 1e-9
+"""An acceleration, in m/s² or in g, that is no more than round-off."""
+
+_TOLERANCE = 1e-4  # relative, of each integral
+_STALLED = 30 * _TOLERANCE  # a refinement that ends above this error is refused
+_STILL_VARIANCE = 1e-15  # below this a response is round-off, and has nothing to converge to
+_HIGHEST_CUTOFF_HZ = 1e4  # far beyond any earthquake
 _PERIODS = 128  # oscillators that share a grid
 _NUMBERS = 500_000  # in the arrays of one pass over the frequencies
+_MOST_CORNERS = 1000  # of the power spectra, at which panels meet; the refinement deals with the others
+_INTEGRALS = len(SpectralIntegrals._fields)
+_HALF_BUILT_UP = 0.5  # of the stationary RMS; under it the peak was most often too low against simulation
+
+
+def few_corners(corners: Array) -> Array:
+    """Evenly chosen corners of a power spectrum, so that a long table does not make a huge grid."""
+    return corners[:: corners.size // _MOST_CORNERS + 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,55 +58,57 @@ class Floor:
 
     @classmethod
     def of(cls, attachment: Attachment, excitation: Excitation, cutoff_hz: float) -> Floor:
-        cutoff = 2 * np.pi * check.positive("cutoff_hz", cutoff_hz, most=1e4)
+        cutoff = 2 * np.pi * check.positive("cutoff_hz", cutoff_hz, most=_HIGHEST_CUTOFF_HZ)
         problem = Problem.of(attachment.structure, excitation)
-        return cls(
-            attachment,
-            tuple(field.simplest() for field in problem.consistent_fields),
-            problem.duration,
-            cutoff,
-            problem.notes,
-        )
+        fields = tuple(field.simplest() for field in problem.consistent_fields)
+        return cls(attachment, fields, problem.duration, cutoff, problem.notes)
 
     def density(self, omega: Array) -> Array:
-        """The one-sided power spectrum of the bare node's total acceleration, m²/s³."""
-        from_supports, total = self.attachment.acceleration(omega), np.zeros(omega.size)
-        for field in self.fields:
-            row = (from_supports @ field.projection)[:, None, :]
-            total += (row @ field.cross_spectrum(omega) @ row.conj().transpose(0, 2, 1))[:, 0, 0].real
+        """The one-sided power spectrum of the bare node's total acceleration, Σ_kl A_k S_kl conj(A_l), in m²/s³."""
+        from_support_dofs = self.attachment.acceleration(omega)
+        total = np.zeros(omega.size)
+        for field in self.fields:  # the components are independent, so their spectra add
+            from_supports = from_support_dofs @ field.projection
+            row, column = from_supports[:, None, :], from_supports.conj()[:, :, None]
+            total += (row @ field.cross_spectrum(omega) @ column).real.ravel()
         return np.asarray(np.maximum(total, 0))
 
-    def oscillators(self, periods: Array, damping: Array, *, absolute: bool = False) -> Statistics:
+    def oscillators(self, periods: Array, damping: Array | float, *, absolute: bool = False) -> Statistics:
         """The pseudo-acceleration, or the absolute one, in m/s². A period of zero is a rigid mass."""
-        parts = [
-            self._some(periods[start : start + _PERIODS], damping[start : start + _PERIODS], absolute)
-            for start in range(0, periods.size, _PERIODS)
-        ]
-        sources = [source for field in self.fields for source in field.sources]
-        given = min((source.damping for source in sources if isinstance(source, Spectrum)), default=None)
-        return Statistics.from_rest(np.hstack(parts), self.duration, given)
+        ratios = np.broadcast_to(damping, periods.shape)
+        groups = [slice(start, start + _PERIODS) for start in range(0, periods.size, _PERIODS)]
+        parts = [self._on_one_grid(periods[group], ratios[group], absolute) for group in groups]
+        integrals = SpectralIntegrals(*np.hstack(parts))
+        spectra = [source for field in self.fields for source in field.sources if isinstance(source, Spectrum)]
+        given_damping = min((spectrum.damping for spectrum in spectra), default=None)
+        return Statistics.from_rest(integrals, self.duration, given_damping)
 
     def peak_displacement(self) -> float:
         """The mean peak of the bare node's total displacement in metres, which some power spectra make infinite."""
         if any(not has_finite_displacement(power) for field in self.fields for power in field.powers):
             return np.inf
-        integrals = self._integrals(lambda omega: omega[:, None] ** -4.0, np.empty(0), np.empty(0))
-        return float(Statistics.stationary(integrals[:3], self.duration).peak[0])
+
+        def to_displacement(omega: Array) -> Array:
+            return np.asarray(omega[:, None] ** -4.0)
+
+        integrals = self._integrals(to_displacement, natural=np.empty(0), damping=np.empty(0))
+        return float(Statistics.stationary(integrals.moments, self.duration).peak.item())
 
     def doubts(self, periods: Array, response: Statistics) -> list[str]:
         """All that a result for these periods, with these accelerations, should note."""
         notes = [*self.notes, *self.attachment.doubts(float(periods.min()))]
-        if not response.rms.max() > 1e-9:
+        if not response.rms.max() > STILL:
             notes.append(warn(f"This excitation does not move {self.attachment}. Check the direction."))
+        two_cycles = self.duration / 2  # the period that fits only twice into the strong phase
         longest = max(periods.max(), self.attachment.structure.periods[0])
-        if longest > self.duration / 2:
+        if longest > two_cycles:
             notes.append(
                 warn(
                     f"A period of {longest:.3g} s exceeds half the duration of the shaking, so its response is far "
                     "from stationary and its peak is rough. Check it with time histories."
                 )
             )
-        slow = (response.scale < 0.5 * response.rms) & (response.rms > 1e-9) & (periods <= self.duration / 2)
+        slow = (response.scale < _HALF_BUILT_UP * response.rms) & (response.rms > STILL) & (periods <= two_cycles)
         if slow.any():
             notes.append(
                 warn(
@@ -102,45 +118,55 @@ class Floor:
             )
         return notes
 
-    def _some(self, periods: Array, damping: Array, absolute: bool) -> Array:
+    def _on_one_grid(self, periods: Array, damping: Array, absolute: bool) -> SpectralIntegrals:
         def gains(omega: Array) -> Array:
-            ratio = omega[:, None] * periods / (2 * np.pi)
-            link = 1 + 2j * damping * ratio
-            inertia = self.attachment.mass * omega**2 * self.attachment.receptance(omega)
-            return np.asarray(np.abs((link if absolute else 1) / (link * (1 - inertia[:, None]) - ratio**2)) ** 2)
+            """The squared modulus of the module's formula, without A: (frequency, oscillator)."""
+            ratio = omega[:, None] * periods / (2 * np.pi)  # r
+            link = 1 + 2j * damping * ratio  # the spring and the dashpot, over the spring
+            interaction = self.attachment.mass * omega**2 * self.attachment.receptance(omega)  # m ω² α
+            divisor = link * (1 - interaction[:, None]) - ratio**2
+            return np.asarray(np.abs((link if absolute else 1) / divisor) ** 2)
 
-        resonant = periods > np.pi / self.cutoff
+        resonant = periods > np.pi / self.cutoff  # a resonance beyond twice the cutoff needs no panels
         return self._integrals(gains, 2 * np.pi / periods[resonant], damping[resonant])
 
-    def _integrals(self, gains: Callable[[Array], Array], natural: Array, damping: Array) -> Array:
-        """λ0, λ1, λ2 and ∫G²dω of G = gain × density, on a grid refined for them: (4, response).
+    def _first_grid(self, natural: Array, damping: Array) -> Grid:
+        """Panels up to the cutoff that shrink towards the resonances of the structure and of the oscillators."""
+        structure = self.attachment.structure
+        corners = np.unique(np.concatenate([power.corners for field in self.fields for power in field.powers]))
+        breaks = np.append(few_corners(corners), self.cutoff)
+        grid = around(np.append(structure.omega, natural), np.append(structure.damping, damping), breaks, 0.0)
+        return grid[grid.high <= self.cutoff]
+
+    def _integrals(self, gains: Callable[[Array], Array], natural: Array, damping: Array) -> SpectralIntegrals:
+        """Of G = gain × density, on a grid refined for them.
 
         Interaction moves the resonances away from ``natural``; the refinement finds them.
         """
-        structure = self.attachment.structure
-        width = max(structure.omega.size, 4 * natural.size, *(len(field.names) ** 2 for field in self.fields))
-        step = max(_NUMBERS // (POINTS * width), 1)
+        support_pairs = max(len(field.names) ** 2 for field in self.fields)
+        numbers_per_frequency = max(self.attachment.structure.omega.size, _INTEGRALS * natural.size, support_pairs)
+        step = max(_NUMBERS // (POINTS * numbers_per_frequency), 1)
 
         def over(panels: Grid) -> Array:
-            omega, weights = panels.omega[:, None], panels.weights[:, None]
+            """Each panel's part of every integral: (panel, integral × response)."""
+            omega = panels.omega[:, None]
             density = gains(panels.omega) * self.density(panels.omega)[:, None]
-            values = np.hstack([density, density * omega, density * omega**2, density**2]) * weights
+            integrands = SpectralIntegrals(density, density * omega, density * omega**2, density**2)
+            values = np.hstack(integrands) * panels.weights[:, None]
             return np.asarray(values.reshape(panels.low.size, POINTS, -1).sum(axis=1))
 
         def probe(panels: Grid) -> Array:
             return np.vstack([over(panels[start : start + step]) for start in range(0, panels.low.size, step)])
 
         def sizes(totals: Array) -> Array:
-            # A node that stands still but for round-off has nothing to converge to.
-            return np.asarray(totals * np.tile(totals[: totals.size // 4] > 1e-15, 4))
+            by_integral = totals.reshape(_INTEGRALS, -1)
+            moves = SpectralIntegrals(*by_integral).zeroth > _STILL_VARIANCE
+            return np.where(moves, by_integral, 0).ravel()
 
-        corners = np.unique(np.concatenate([power.corners for field in self.fields for power in field.powers]))
-        breaks = np.append(corners[:: corners.size // 1000 + 1], self.cutoff)
-        grid = around(np.append(structure.omega, natural), np.append(structure.damping, damping), breaks, 0.0)
-        grid = refine(grid[grid.high <= self.cutoff], probe, sizes, _TOLERANCE)
-        if grid.error > 30 * _TOLERANCE:
+        grid = refine(self._first_grid(natural, damping), probe, sizes, _TOLERANCE)
+        if grid.error > _STALLED:
             raise InputError(
                 f"The frequency integrals at {self.attachment} stall at a relative error of {grid.error:.1g}. "
                 "Look for a damping ratio near zero, a ragged coherency or power spectrum, or a very slow wave."
             )
-        return np.asarray(probe(grid).sum(axis=0).reshape(4, -1))
+        return SpectralIntegrals(*probe(grid).sum(axis=0).reshape(_INTEGRALS, -1))

@@ -131,6 +131,26 @@ def test_the_modes_left_out_enter_statically():
     np.testing.assert_allclose(found.to_frame()["rms"], expected, rtol=0.01)
 
 
+@pytest.mark.parametrize("mass", [0.0, 2.0])
+def test_a_stiff_mode_that_is_left_out_still_amplifies_its_node(mass):
+    """Node 1 moves almost only in a mode of 250 rad/s, which adds (50/250)² to its motion at 50 rad/s.
+
+    Without that static term the result would be 4 % off, and with its sign reversed 8 %. The static form itself misses
+    (50/250)⁴. The heavy oscillator also feels the flexibility of that mode. A static mode dissipates nothing, so the
+    reference leaves it all but undamped: 5 % there would lower the heavy oscillator's response by 2 %.
+    """
+    stiff, soft = 250.0**2, 1.0
+    stiffness = [[stiff, -stiff, 0], [-stiff, stiff + soft, -soft], [0, -soft, soft]]
+    layout = {"dofs": [(n, "ux") for n in range(3)], "coordinates": {n: (0, n) for n in range(3)}, "fixed": [(0, "ux")]}
+    one = ms.from_matrices(stiffness, [0, 1, 0.01], length_unit="m", modes=1, **layout)
+    both = ms.from_matrices(stiffness, [0, 1, 0.01], length_unit="m", modes=2, damping=[0.05, 1e-4], **layout)
+    place, period = {"node": 1, "direction": "x", "damping": 0.02, "mass": mass}, 2 * np.pi / 50
+    omega = np.arange(0.025, 2 * np.pi * 15, 0.05)
+    gain = np.abs(Direct(both, period=period, **place).transfer(omega)[:, 0, 0]) ** 2
+    found = ms.floor_spectrum(one, uniform(ms.psd.WhiteNoise(0.01)), periods=period, cutoff_hz=15, **place)
+    assert found.to_frame()["rms"].item() == pytest.approx(np.sqrt(0.01 * 0.05 * gain.sum()), rel=0.004)
+
+
 def test_rms_equals_that_of_an_oscillator_built_in_opensees():
     """Damping proportional to stiffness is the same matrix with and without the oscillator."""
     omega, mass, damping = 17.0, 8.0, ms.Rayleigh(0.0, 0.004)
