@@ -33,16 +33,19 @@ def reduce(model: Model) -> Reduction:
     ties = []
     rows = model.constraints
     for start, stop in zip(rows.indptr[:-1], rows.indptr[1:], strict=True):
+        # Write the constraint in the DOFs that are not yet eliminated.
         terms = zip(rows.indices[start:stop].tolist(), rows.data[start:stop].tolist(), strict=True)
         row = _combine([(solved.get(dof, {dof: 1.0}), value) for dof, value in terms])
         unknowns = [dof for dof in row if not model.fixed[dof]]
         if not unknowns:
-            ties += [row] if row else []
+            if row:
+                ties.append(row)
             continue
         # Translations go first, as their coefficients are never lever arms; then whichever causes least fill.
         pivot = min(unknowns, key=lambda dof: (model.dof_component[dof] > 2, -abs(row[dof]), len(users[dof])))
         scale = -row.pop(pivot)
         row = {dof: value / scale for dof, value in row.items()}
+        # Put the pivot's new expression into every earlier one that used it.
         for user in users.pop(pivot, set()):
             if pivot in solved[user]:
                 weight = solved[user].pop(pivot)
@@ -61,6 +64,7 @@ def reduce(model: Model) -> Reduction:
 
 
 def _combine(parts: list[tuple[_Row, float]]) -> _Row:
+    """A weighted sum of rows, without the terms that cancel."""
     total: defaultdict[int, float] = defaultdict(float)
     size: defaultdict[int, float] = defaultdict(float)
     for row, weight in parts:

@@ -22,6 +22,7 @@ from ops_msrs._errors import InputError, listed
 Key: TypeAlias = tuple[str, int | str, str]
 
 KINDS = ("node", "element", "reaction", "deformation", "section", "shell", "relative", "combination")
+_QUANTITY_COUNT = 5  # length, rotation, force, moment and other
 _ORDER = [
     *["ux", "uy", "uz", "rx", "ry", "rz", "Fx", "Fy", "Fz", "Mx", "My", "Mz"],
     *(f"{force}_{end}" for end in "ij" for force in ["N", "Vy", "Vz", "T", "My", "Mz"]),
@@ -60,7 +61,9 @@ class Responses:
     static: Array
     """Values in the state that was read, usually under gravity."""
     gauge: sparse.csr_array
+    """Each response from the readings: (response, reading)."""
     sources: tuple[tuple[str, int, int], ...]
+    """As in ``Readings``."""
 
     def __len__(self) -> int:
         return len(self.index)
@@ -79,13 +82,14 @@ class Responses:
         kinds, tags, components = (np.asarray(codes, dtype=np.int64) for codes in self.index.codes)
         family = pd.factorize(self.quantities)[0]
         alone = (self.index.levels[0] == "combination")[kinds]
-        return np.where(
-            self.quantities != "other", family, 5 + np.where(alone, components.max() + 1 + tags, components)
-        )
+        # A shell's resultant compares only with its own component, and a combination only with itself.
+        other = np.where(alone, components.max() + 1 + tags, components)
+        return np.where(self.quantities != "other", family, _QUANTITY_COUNT + other)
 
     @cached_property
     def distinct(self) -> tuple[sparse.csr_array, Array]:
         """The operator without rows that repeat up to sign, as a beam's shears do, and each response's row in it."""
+        # Rows that give the same product with a random vector are the same row.
         marks = np.abs(self.operator @ np.random.default_rng(0).uniform(1, 2, self.operator.shape[1]))
         _, first, which = np.unique(marks, return_index=True, return_inverse=True)
         order = np.argsort(first)
@@ -98,6 +102,7 @@ class Responses:
         return np.asarray(largest[self.families])
 
     def position(self, key: Sequence[object]) -> int:
+        """The row of one (kind, tag, component)."""
         if isinstance(key, str) or len(key) != 3:
             raise InputError(f"A response is named by (kind, tag, component), not {key!r}.")
         return int(positions(self.index, key)[0])
@@ -148,6 +153,7 @@ def make_index(kinds: Array, tags: Array, components: Array) -> tuple[pd.MultiIn
 
 
 def _tag_order(tag: int | str) -> tuple[bool, int]:
+    """Numbers ascend; names follow them in the order given."""
     return (True, 0) if isinstance(tag, str) else (False, tag)
 
 

@@ -21,8 +21,26 @@ from ops_msrs.structure.responses import Key, Readings, Responses, Rows, gather,
 class Relative:
     """The displacement of ``node`` minus that of ``reference``: a seat width, a gap or a drift.
 
-    ``direction`` is a component such as ``"ux"`` or ``"rz"``, or a vector in global axes. The row is
-    ``("relative", name, component)``, with the component ``"u"`` for a vector.
+    The row is ``("relative", name, component)``, with the component ``"u"`` for a vector. The difference is formed
+    before the peak is taken, and is in the model's unit of length, or in radians.
+
+    Parameters
+    ----------
+    name : str
+        The row's tag.
+    node, reference : int
+        The tags of the two nodes.
+    direction : str or sequence of float, default "ux"
+        A component from ``"ux"`` to ``"rz"``, an axis such as ``"x"``, or a vector of any length in global axes.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> drift = ms.responses.Relative("drift", node=3, reference=101, direction="ux")
+    >>> table = ms.msrs(ms.from_opensees(length_unit="m", responses=drift), shaking).to_frame()
+    >>> print(f"{table.loc[('relative', 'drift', 'ux'), 'peak']:.3f} m")
+    0.046 m
     """
 
     name: str
@@ -31,6 +49,15 @@ class Relative:
     direction: str | Sequence[float] = "ux"
 
     def terms(self) -> tuple[str, dict[Key, float]]:
+        """The definition as a weighted sum of other responses.
+
+        Returns
+        -------
+        component : str
+            The last part of the new row's name.
+        weights : dict
+            The factor on each (kind, tag, component).
+        """
         if isinstance(self.direction, str):
             component = f"u{self.direction}" if self.direction in ("x", "y", "z") else self.direction
             check.one_of(f"The direction of {self.name!r}", component, COMPONENTS[:6])
@@ -49,12 +76,38 @@ class Relative:
 
 @dataclass(frozen=True)
 class Combination:
-    """A sum of responses times ``factors``, formed before the peak is taken: ``("combination", name, "value")``."""
+    """A weighted sum of responses, formed before the peak is taken: ``("combination", name, "value")``.
+
+    Parameters
+    ----------
+    name : str
+        The row's tag.
+    factors : mapping
+        The factor on each (kind, tag, component). The sum is in the model's units times those of the factors.
+
+    Examples
+    --------
+    With the names of ``help(ms)``, the base shear of both piers together:
+
+    >>> shear = ms.responses.Combination("base shear", {("reaction", 101, "Fx"): 1, ("reaction", 102, "Fx"): 1})
+    >>> table = ms.msrs(ms.from_opensees(length_unit="m", responses=shear), shaking).to_frame()
+    >>> print(f"{table.loc[('combination', 'base shear', 'value'), 'peak'] / 1000:.1f} MN")
+    13.8 MN
+    """
 
     name: str
     factors: Mapping[Key, float]
 
     def terms(self) -> tuple[str, dict[Key, float]]:
+        """The definition as a weighted sum of other responses.
+
+        Returns
+        -------
+        component : str
+            The last part of the new row's name.
+        weights : dict
+            The factor on each (kind, tag, component).
+        """
         if not self.factors:
             raise InputError(f"The combination {self.name!r} has no terms.")
         return "value", {key: check.finite(f"A factor of {self.name!r}", w) for key, w in self.factors.items()}
@@ -62,14 +115,59 @@ class Combination:
 
 @dataclass(frozen=True)
 class Sections:
-    """Section forces at every integration point of these beams, or of all that have sections."""
+    """Section forces at every integration point of beams that have sections, in the model's units.
+
+    The rows are ``("section", element, "Mz_2")`` and so on, with the points numbered from 1.
+
+    Parameters
+    ----------
+    elements : sequence of int, optional
+        The tags of the beams. By default, all that have sections.
+
+    Examples
+    --------
+    With the names of ``help(ms)``, and a third pier that has sections:
+
+    >>> ops.node(103, 60.0, -10.0)
+    >>> ops.fix(103, 1, 1, 1)
+    >>> ops.section("Elastic", 1, 3.3e7, 3.0, 0.5)
+    >>> ops.beamIntegration("Lobatto", 1, 1, 3)
+    >>> ops.element("forceBeamColumn", 103, 103, 4, 1, 1)
+    >>> rows = ms.from_opensees(length_unit="m", responses=ms.responses.Sections([103])).responses
+    >>> [name for kind, _, name in rows if kind == "section" and name.startswith("Mz")]
+    ['Mz_1', 'Mz_2', 'Mz_3']
+    """
 
     elements: Sequence[int] | None = None
 
 
 @dataclass(frozen=True)
 class Shells:
-    """Stress resultants of these shells, or of all, averaged over each element's Gauss points."""
+    """Stress resultants of shells, averaged over each element's Gauss points.
+
+    The rows are ``("shell", element, name)``, in the element's own axes. ``Nxx``, ``Nyy``, ``Nxy``, ``Vxz`` and ``Vyz``
+    are forces, and ``Mxx``, ``Myy`` and ``Mxy`` moments, per unit of length.
+
+    Parameters
+    ----------
+    elements : sequence of int, optional
+        The tags of the shells. By default, all.
+
+    Examples
+    --------
+    With the names of ``help(ms)``, a wall of one element:
+
+    >>> ops.wipe()
+    >>> ops.model("basic", "-ndm", 3, "-ndf", 6)
+    >>> for node, x, z in ((1, 0.0, 0.0), (2, 4.0, 0.0), (3, 4.0, 5.0), (4, 0.0, 5.0)):
+    ...     ops.node(node, x, 0.0, z)
+    >>> ops.fixZ(0.0, 1, 1, 1, 1, 1, 1)
+    >>> ops.section("ElasticMembranePlateSection", 1, 3e7, 0.2, 0.5, 2.5)
+    >>> ops.element("ShellMITC4", 1, 1, 2, 3, 4, 1)
+    >>> wall = ms.from_opensees(length_unit="m", up="z", supports={"base": [1, 2]}, responses=ms.responses.Shells())
+    >>> sorted(name for kind, _, name in wall.responses if kind == "shell")
+    ['Mxx', 'Mxy', 'Myy', 'Nxx', 'Nxy', 'Nyy', 'Vxz', 'Vyz']
+    """
 
     elements: Sequence[int] | None = None
 
@@ -78,6 +176,7 @@ Request: TypeAlias = str | tuple[object, ...] | Relative | Combination | Section
 
 
 def as_requests(given: Request | Iterable[Request] | None) -> list[Request]:
+    """The ``responses`` argument as a list. A tuple whose second item is a tag is one key, not two requests."""
     if given is None:
         return []
     one_key = isinstance(given, tuple) and len(given) > 1 and isinstance(given[1], int | np.integer)
@@ -127,7 +226,8 @@ def select(groups: Sequence[Rows], readings: Readings, requests: Sequence[Reques
     names = [item for item in requests if isinstance(item, str | tuple)]
     definitions = [item for item in requests if isinstance(item, Relative | Combination)]
     kept = np.full(len(index), not names)
-    asked = [kind for kind, cls in (("section", Sections), ("shell", Shells)) for r in requests if isinstance(r, cls)]
+    asked = ["section" for item in requests if isinstance(item, Sections)]
+    asked += ["shell" for item in requests if isinstance(item, Shells)]
     for name in [*names, *asked]:
         kept[positions(index, name)] = True
     if definitions:

@@ -25,24 +25,54 @@ from ops_msrs.structure.model import COMPONENTS
 class Structure(StructureFields):
     """A linearised model with its supports, modes and responses. Arrays are in the model's own units.
 
-    With support displacements u, modal coordinates η and all nodal DOFs x (see ``dofs``):
+    ``from_opensees``, ``from_matrices`` and ``Structure.load`` make one. With support displacements u, modal
+    coordinates η and all nodal DOFs x (see ``dofs``), after Der Kiureghian and Neuenhofer (1991):
 
         x = influence @ u + residual @ u'' + mode_shapes @ η
         η'' + 2 ζ ω η' + ω² η = participation.T @ u''
+
+    Attributes
+    ----------
+    length_unit : str
+        The model's unit of length.
+    up : str
+        The axis that points upwards, ``"y"`` or ``"z"``.
+    supports : tuple
+        Each has a ``name``, its fixed ``nodes``, its ``position`` and the ``directions`` in which it moves.
+    omega : ndarray
+        The natural frequency ω of each mode, in rad/s, ascending.
+    damping : ndarray
+        The damping ratio ζ of each mode.
+    rayleigh : Rayleigh or None
+        What the ratios came from, if it was Rayleigh damping.
+    participation : ndarray
+        β = -φᵀ (M R + M_c), as (support DOF, mode).
+    notes : tuple of str
+        What the reading assumed, chose or warned of.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> [support.nodes for support in bridge.supports]
+    [(1,), (101,), (102,), (7,)]
+    >>> print(f"{bridge.periods[0]:.2f} s")
+    0.48 s
     """
 
     @property
     def periods(self) -> Array:
+        """The natural period of each mode, in seconds, the longest first."""
         return 2 * np.pi / self.omega
 
     @cached_property
     def support_dofs(self) -> tuple[tuple[str, str], ...]:
-        """(support, direction), in the order of the arrays."""
+        """(support, direction) for each motion of the ground, in the order of the arrays."""
         return tuple((support.name, direction) for support in self.supports for direction in support.directions)
 
     @cached_property
     def dofs(self) -> pd.MultiIndex:
-        """(node, component) for each row of ``influence``, ``residual`` and ``mode_shapes``."""
+        """(node, component) for each row of ``influence``, ``residual`` and ``mode_shapes``, fixed DOFs included."""
         model = self._core.model
         labels = [model.nodes[model.dof_node], np.array(COMPONENTS)[model.dof_component]]
         return pd.MultiIndex.from_arrays(labels, names=["node", "component"])
@@ -59,7 +89,7 @@ class Structure(StructureFields):
 
     @property
     def influence(self) -> Array:
-        """R: (DOF, support DOF)."""
+        """R, the static displacement for a unit displacement of each support DOF: (DOF, support DOF)."""
         return self._core.shapes.influence
 
     @property
@@ -69,7 +99,7 @@ class Structure(StructureFields):
 
     @property
     def mode_shapes(self) -> Array:
-        """φ, mass-normalised: (DOF, mode)."""
+        """φ, scaled so that φᵀ M φ = 1: (DOF, mode)."""
         return self._core.shapes.modal
 
     @property
@@ -79,21 +109,35 @@ class Structure(StructureFields):
 
     @property
     def mass(self) -> sparse.csr_array:
-        """M of the free DOFs."""
+        """M of the free DOFs, in the order of ``stiffness``."""
         return self._core.mass
 
     @property
     def stiffness_coupling(self) -> sparse.csr_array:
-        """K_c: (free DOF, support DOF)."""
+        """K_c, the forces on the held free DOFs for a unit support displacement: (free DOF, support DOF)."""
         return sparse.csr_array(self._core.free.T @ self._core.model.stiffness @ self._core.ground)
 
     @property
     def mass_coupling(self) -> sparse.csr_array:
-        """M_c: (free DOF, support DOF)."""
+        """M_c, the forces on the held free DOFs for a unit support acceleration: (free DOF, support DOF)."""
         return sparse.csr_array(self._core.free.T @ self._core.model.mass @ self._core.ground)
 
     def coefficients(self, response: Sequence[object]) -> pd.DataFrame:
-        """By support DOF: ``influence`` (a_k), ``residual`` (d_k), and b_ki under each mode's number."""
+        """The effective influence and participation factors of Der Kiureghian and Neuenhofer (1991).
+
+        The response is z = Σ a_k u_k + Σ d_k u_k'' + Σ Σ b_ki s_ki, where s'' + 2 ζ_i ω_i s' + ω_i² s = u_k''.
+
+        Parameters
+        ----------
+        response : tuple
+            (kind, tag, component), such as ``("element", 101, "Mz_i")``.
+
+        Returns
+        -------
+        DataFrame
+            A row for each (support, direction). ``influence`` is a_k and the column with a mode's number is b_ki, both
+            in the response's unit per ``length_unit``. ``residual`` is d_k, per ``length_unit``/s².
+        """
         own = self._core.coefficients([self._core.responses.position(response)])
         index = pd.MultiIndex.from_tuples(self.support_dofs, names=["support", "direction"])
         columns = ["influence", "residual", *range(1, self.omega.size + 1)]
@@ -104,17 +148,38 @@ class Structure(StructureFields):
         )
 
     def masses(self) -> pd.DataFrame:
-        """By direction: the ``total`` mass, that ``on_supports``, and the share of the rest that is ``captured``."""
+        """How much mass there is, and how much of it the modes capture.
+
+        Returns
+        -------
+        DataFrame
+            A row for each direction in which the supports move. ``total`` and ``on_supports``, the part that cannot
+            move against the ground, are in the model's unit of mass. ``captured`` is the modes' share of the rest.
+        """
         return self._core.effective_mass[0].copy()
 
     def to_frame(self) -> pd.DataFrame:
-        """By mode: ``period``, ``hz``, ``damping`` and the share of the movable mass in each direction."""
+        """The modes.
+
+        Returns
+        -------
+        DataFrame
+            A row for each mode, from 1: its ``period`` in seconds, ``hz``, ``damping`` ratio, and in ``mass_x`` and so
+            on its effective mass as a share of the mass that can move in that direction.
+        """
         frame = pd.DataFrame({"period": self.periods, "hz": 1 / self.periods, "damping": self.damping})
         frame = frame.join(self._core.effective_mass[1].add_prefix("mass_"))
         return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="mode"))
 
     def support_frame(self) -> pd.DataFrame:
-        """By support: its position, the directions in which it moves, and its nodes."""
+        """The supports, for a check of how the fixed nodes were grouped.
+
+        Returns
+        -------
+        DataFrame
+            A row for each support: its position ``x``, ``y`` and ``z`` in ``length_unit``, and as text the
+            ``directions`` in which it moves and its first few ``nodes``.
+        """
         rows = [(*each.position, " ".join(each.directions), listed(each.nodes, 6)) for each in self.supports]
         names = pd.Index([each.name for each in self.supports], name="support")
         return pd.DataFrame(rows, index=names, columns=["x", "y", "z", "directions", "nodes"])
@@ -131,7 +196,13 @@ class Structure(StructureFields):
         return [self.support_frame(), self.to_frame().round(6).head(10), self.masses()]
 
     def summary(self) -> str:
-        """The state that was read, the supports, the first modes, the masses and the notes."""
+        """What printing the structure shows.
+
+        Returns
+        -------
+        str
+            The state that was read, the supports, the first ten modes, the masses and the notes.
+        """
         tables = [table.to_string(float_format=number, na_rep="-", max_rows=40) for table in self._tables()]
         return "\n\n".join([self._title(), *tables, "\n".join(bullets(self.notes))]).rstrip()
 
@@ -144,11 +215,29 @@ class Structure(StructureFields):
         return f"<p><b>{html.escape(self._title())}</b></p>{tables}<ul>{notes}</ul>"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a versioned NumPy archive, without pickle, that ``load`` opens without OpenSees."""
+        """Write a versioned NumPy archive, without pickle, that ``load`` opens without OpenSees.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, named exactly so. One that exists is replaced once the new one is whole.
+        """
         storage.save(self, path)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Structure:
+        """Open a file that ``save`` wrote. OpenSees is not needed.
+
+        Parameters
+        ----------
+        path : str or path
+            The file.
+
+        Returns
+        -------
+        Structure
+            It serves every analysis. The OpenSees engine also needs the model: live, or as a builder or a script.
+        """
         return Structure(**vars(storage.load(path)))
 
 
