@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 
+TINY = 1e-300
+"""Stands in for a divisor of zero. It is below any physical value, and its reciprocal is still a float."""
+
 
 def quotient(top: Array, bottom: Array, floor: Array | float = 0.0) -> Array:
     """top/bottom, and NaN where bottom does not exceed ``floor``."""

@@ -15,6 +15,7 @@ from ops_msrs._errors import InputError
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a draft beside ``path``, which takes its place once the block has succeeded."""
     target = Path(path)
+    # In the same folder, so that the renaming is atomic; with the same suffix, from which writers take the format.
     draft = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,7 @@ from types import FrameType
 
 
 class MsrsError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """Base of every error that this package raises on purpose. Catch it to catch them all."""
 
 
 class InputError(MsrsError, ValueError):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_RED, _BLUE = "#b5442e", "#3b6ea5"
+RED, BLUE = "#b5442e", "#3b6ea5"
 _LONGEST_LEGEND = 12  # entries; a longer one would hide the curves
 
 
@@ -24,10 +24,14 @@ def axes(ax: Axes | None) -> Axes:
     return plt.subplots(layout="constrained")[1]
 
 
+def words(label: object) -> str:
+    """A label as text. A response's (kind, tag, component) becomes three words."""
+    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
 def plain(label: object) -> str:
     """A user's text, which Matplotlib must not take for mathematics."""
-    text = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
-    return text.replace("$", r"\$")
+    return words(label).replace("$", r"\$")
 
 
 def curves(
@@ -53,7 +57,7 @@ def bars(ax: Axes | None, labels: Iterable[object], values: ArrayLike, xlabel: s
     ax = axes(ax)
     lengths = np.asarray(values, dtype=float)
     rows = np.arange(len(lengths))
-    ax.barh(rows, lengths, color=np.where(lengths > mark, _RED, _BLUE))
+    ax.barh(rows, lengths, color=np.where(lengths > mark, RED, BLUE))
     ax.set_yticks(rows, [plain(label) for label in labels])
     ax.invert_yaxis()
     ax.axvline(mark, color="black", linewidth=0.8)

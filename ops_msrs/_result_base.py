@@ -3,32 +3,59 @@
 from __future__ import annotations
 
 import html
+import math
 import textwrap
 from dataclasses import dataclass
 
 import pandas as pd
 
+_NOTE_WIDTH = 100  # characters; it fits a usual terminal
+_MOST_ROWS = 40  # of a summary: about one screen
+
 
 def number(value: float) -> str:
     """Four significant digits, without an exponent for everyday sizes."""
-    if value != value:
+    if math.isnan(value):
         return "-"
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e10 else f"{value:.4g}"
 
 
 def bullets(notes: tuple[str, ...]) -> list[str]:
-    return [textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes]
+    """Notes as the items of a list, for a terminal."""
+    return [textwrap.fill(note, _NOTE_WIDTH, initial_indent="- ", subsequent_indent="  ") for note in notes]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A table, with the assumptions and warnings behind it in ``notes``."""
+    """A table, with the assumptions and warnings behind it. Printing it shows its summary.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        What the analysis assumed, and each warning that it gave.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> result = ms.msrs(bridge, shaking)
+    >>> isinstance(result, ms.results.Result)
+    True
+    >>> result.notes[0]
+    'The modes left out respond statically, to ground acceleration up to 50 Hz.'
+    """
 
     _frame: pd.DataFrame
     notes: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        """A copy of the whole table."""
+        """The whole table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A copy, which you may change. The result's class lists the rows, the columns and their units.
+        """
         return self._frame.copy()
 
     def _title(self) -> str:
@@ -39,15 +66,21 @@ class Result:
         return self._frame
 
     def summary(self) -> str:
-        """A title, the rows that matter most, and the notes."""
-        rows = self._highlights().to_string(float_format=number, na_rep="-", max_rows=40)
+        """The result in brief, as ``print`` shows it.
+
+        Returns
+        -------
+        str
+            A title, the rows that matter most, and the notes.
+        """
+        rows = self._highlights().to_string(float_format=number, na_rep="-", max_rows=_MOST_ROWS)
         return "\n".join([self._title(), rows, *bullets(self.notes)])
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        rows = self._highlights().to_html(float_format=number, na_rep="-", max_rows=40, escape=True)
+        rows = self._highlights().to_html(float_format=number, na_rep="-", max_rows=_MOST_ROWS, escape=True)
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return f"<p><b>{html.escape(self._title())}</b></p>{rows}<ul>{notes}</ul>"
 

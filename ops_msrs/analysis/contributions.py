@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
-from ops_msrs._plotting import bars, plain
+from ops_msrs._plotting import bars, plain, words
 from ops_msrs._result_base import Result
 from ops_msrs._units import metres_per
 from ops_msrs.analysis.uncoupled import ModalForm
@@ -24,30 +24,76 @@ from ops_msrs.structure.structure import Structure
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Split: TypeAlias = Literal["mode", "support", "pair"]
+_NOT_MODES = ("pseudo-static", "cross", "modes left out")  # the items that stand before the modes
+_SHOWN = 6  # items of each split, in the summary
+_FAR_ABOVE = 10  # times every other frequency of the problem
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contributions(Result):
-    """Rows are (by, item), with ``by`` one of ``mode``, ``support`` and ``pair``. Each of the three adds up to the
-    whole: ``value`` is a part of the squared response, and ``share`` a part of 1. Correlation can make one negative.
+    """The square of one response, split in three ways that each add up to the whole.
+
+    The rows of ``to_frame()`` are (by, item):
+
+    - ``"mode"``: ``"pseudo-static"``, ``"cross"``, ``"modes left out"``, and each mode by its number. The modes' terms
+      are those of Eq. 30 of Heredia-Zavoni, Santa-Cruz and Silva-González (2015).
+    - ``"support"``: each support and component, with half of every term that it shares with another support.
+    - ``"pair"``: each support alone, and each pair of supports.
+
+    The column ``value`` is a part of the squared response, in the square of its unit, and ``share`` is a part of 1.
+    Correlation can make a part negative.
+
+    Attributes
+    ----------
+    response : tuple
+        Its (kind, tag, component).
+    notes : tuple of str
+        What the analysis assumed, and each warning that it gave.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> why = ms.msrs(bridge, shaking).contributions(moment).to_frame()
+    >>> print(f"{why.loc[('mode', 1), 'share']:.2f} of {why.loc['mode', 'share'].sum():.2f}")
+    0.96 of 1.00
     """
 
     response: tuple[object, ...]
 
     def _title(self) -> str:
-        return f"The largest contributions to the square of {' '.join(map(str, self.response))}"
+        return f"The largest contributions to the square of {words(self.response)}"
 
-    def _largest(self, by: str, count: int) -> pd.DataFrame:
+    def _largest(self, by: Split, count: int) -> pd.DataFrame:
         rows = self._frame[self._frame.index.isin([by], level="by")]
-        return rows.iloc[np.argsort(-np.abs(rows["share"].to_numpy()), kind="stable")[:count]]
+        largest_first = np.argsort(-np.abs(rows["share"].to_numpy()), kind="stable")
+        return rows.iloc[largest_first[:count]]
 
     def _highlights(self) -> pd.DataFrame:
-        return pd.concat([self._largest(by, 6) for by in ("mode", "support", "pair")])
+        return pd.concat([self._largest(by, _SHOWN) for by in get_args(Split)])
 
-    def plot(self, ax: Axes | None = None, *, by: str = "mode", count: int = 12) -> Axes:
-        check.one_of("by", by, ("mode", "support", "pair"))
+    def plot(self, ax: Axes | None = None, *, by: Split = "mode", count: int = 12) -> Axes:
+        """Draw the largest shares as bars.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+        by : {"mode", "support", "pair"}, default "mode"
+            Which split to draw.
+        count : int, default 12
+            The most bars to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        check.one_of("by", by, get_args(Split))
         rows = self._largest(by, count).dropna()
         labels = [f"mode {item}" if isinstance(item, int) else item for _, item in rows.index]
-        return bars(ax, labels, rows["share"].to_numpy(), f"Share of the square of {plain(self.response)}")
+        return bars(ax, labels, rows["share"], f"Share of the square of {plain(self.response)}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +120,7 @@ class Factors:
 
 def default_omega_o(integration: Integration) -> float:
     """So high that the modification matters only where the plain moments do not exist."""
-    return 10 * max(float(integration.structure.omega[-1]), integration.cutoff)
+    return _FAR_ABOVE * max(float(integration.structure.omega[-1]), integration.cutoff)
 
 
 def contributions(
@@ -89,28 +135,46 @@ def contributions(
     """``square`` is the total that the values are to add up to."""
     structure = integration.structure
     row = core_of(structure).responses.position(response)
-    by_mode, by_support, by_pair = np.zeros(3 + structure.omega.size), {}, {}
+    mode_items = [*_NOT_MODES, *range(1, structure.omega.size + 1)]
+    by_mode = np.zeros(len(mode_items))
+    by_support, by_pair = {}, {}
     for field, scale in zip(fields, scales, strict=True):
-        own = Factors.of(structure, field, scale, row)
-        a, d, b = own.displacement * (not dynamic_only), own.acceleration, own.oscillators
-        form = ModalForm(default_omega_o(integration), integration, field, b)
-        integrals = integration.integrals(form.spectrum, 0)
-        with_u, with_a = (np.einsum("ki,ikl->lk", b, each) for each in (integrals.su, integrals.sa))
-        static = np.outer(a, a) * integrals.uu
-        cross = 2 * a[:, None] * (integrals.ua * d + with_u)
-        left_out = d[:, None] * (integrals.aa * d + 2 * with_a)
-        terms = np.concatenate([[static, cross, left_out], form.terms(0)])
+        factors = Factors.of(structure, field, scale, row)
+        if dynamic_only:
+            factors = replace(factors, displacement=np.zeros_like(factors.displacement))
+        terms = _terms(integration, field, factors)
         by_mode += terms.sum(axis=(1, 2))
-        pairs = (terms.sum(axis=0) + terms.sum(axis=0).T) / 2
+        ordered_pairs = terms.sum(axis=0)
+        pairs = (ordered_pairs + ordered_pairs.T) / 2
         for k, name in enumerate(field.names):
             by_support[f"{name} {field.axis}"] = pairs[k].sum()
             by_pair[f"{name} {field.axis} alone"] = pairs[k, k]
-            by_pair |= {f"{name} with {field.names[j]} {field.axis}": 2 * pairs[k, j] for j in range(k + 1, len(pairs))}
-    modes = dict(zip(["pseudo-static", "cross", "modes left out", *range(1, len(by_mode) - 2)], by_mode, strict=True))
-    groups = {"mode": modes, "support": by_support, "pair": by_pair}
-    items = [(by, item, value) for by, group in groups.items() for item, value in group.items()]
+            for other in range(k + 1, len(pairs)):
+                by_pair[f"{name} with {field.names[other]} {field.axis}"] = 2 * pairs[k, other]
+
+    items = [("mode", item, value) for item, value in zip(mode_items, by_mode, strict=True)]
+    items += [("support", item, value) for item, value in by_support.items()]
+    items += [("pair", item, value) for item, value in by_pair.items()]
     table = pd.DataFrame(items, columns=["by", "item", "value"]).set_index(["by", "item"])
     table["share"] = table["value"] / (by_mode.sum() or np.nan)
+    # A rule with peak factors has a squared peak that is a multiple of the variance that was split.
     table["value"] = table["share"] * square
-    notes = ("The pseudo-static part does not exist, so this splits the dynamic part alone.",) * dynamic_only
+    notes = ("The pseudo-static part does not exist, so this splits the dynamic part alone.",) if dynamic_only else ()
     return Contributions(table, notes, tuple(response))
+
+
+def _terms(integration: Integration, field: Field, factors: Factors) -> Array:
+    """The terms of the variance of z = Σ a_k u_k + Σ b_ki s_ki + Σ d_k u_k'': (item, support, support).
+
+    The items are ``_NOT_MODES``, then the modes.
+    """
+    a, d, b = factors.displacement, factors.acceleration, factors.oscillators
+    form = ModalForm(default_omega_o(integration), integration, field, b)
+    integrals = integration.integrals(form.spectrum, order=0)
+    # The covariance of the displacement, or the acceleration, at l with all the oscillators at k
+    modes_with_u = np.einsum("ki,ikl->lk", b, integrals.su)
+    modes_with_a = np.einsum("ki,ikl->lk", b, integrals.sa)
+    pseudo_static = np.outer(a, a) * integrals.uu
+    cross = 2 * a[:, None] * (integrals.ua * d + modes_with_u)
+    left_out = d[:, None] * (integrals.aa * d + 2 * modes_with_a)
+    return np.concatenate([[pseudo_static, cross, left_out], form.terms(order=0)])

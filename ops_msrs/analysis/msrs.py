@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from ops_msrs.analysis.contributions import Contributions, contributions
 from ops_msrs.analysis.correlations import Correlations, correlations
 from ops_msrs.analysis.peak_table import PeakTable
 from ops_msrs.analysis.rules import RuleName
-from ops_msrs.analysis.rules.calculation import Calculation
+from ops_msrs.analysis.rules.calculation import DEFAULT_TOLERANCE, Calculation
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.problem import Problem, choose_field
 from ops_msrs.spectral.covariance import Parts, expand
@@ -39,18 +39,40 @@ _ALMOST_ALL = 0.95  # of the variance
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MsrsResult(PeakTable):
-    """Mean peaks by the rule. ``quadrature_error`` is the estimated relative error of its integrals."""
+    """Mean peaks by the rule, from ``msrs``.
+
+    ``to_frame()`` has a row for each response, (kind, tag, component). Its columns are listed in ``help(ms.msrs)``.
+
+    Attributes
+    ----------
+    structure : Structure
+        The structure that was analysed.
+    quadrature_error : float
+        The estimated relative error of the frequency integrals.
+    notes : tuple of str
+        What the analysis assumed, and each warning that it gave.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> result = ms.msrs(bridge, shaking)
+    >>> print(f"{result.governing().loc[moment, 'peak']:,.0f} kN m by the {result.rule} rule")
+    49,259 kN m by the standard rule
+    """
 
     quadrature_error: float
     _calculation: Calculation
     _shown: ClassVar[Sequence[str]] = ("peak", "uniform", "ratio", "pseudo_static_share", "dynamic_share")
 
     @property
-    def rule(self) -> str:
+    def rule(self) -> RuleName:
+        """The name of the rule that was used."""
         return self._calculation.rule.name
 
     @property
     def excitation(self) -> Excitation:
+        """The excitation that was given."""
         return self._calculation.problem.excitation
 
     def _title(self) -> str:
@@ -60,28 +82,74 @@ class MsrsResult(PeakTable):
         )
 
     def amplified(self, count: int = 10) -> pd.DataFrame:
-        """The highest ratios to uniform motion, among responses over 10 % of the largest of their component.
+        """The responses that spatial variation raises most, among those over 10 % of the largest of their component.
 
-        Those that uniform motion does not cause at all come first, with a ratio of NaN.
+        Parameters
+        ----------
+        count : int, default 10
+            The most rows to give.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Rows of ``to_frame()``, the highest ``ratio`` first. Those that uniform motion does not cause at all come
+            before them, with a ratio of NaN.
         """
         rows = self._frame[self._significant()]
         return rows.sort_values(["ratio", "peak"], ascending=False, na_position="first").head(count)
 
-    def correlations(self, component: str | None = None) -> Correlations:
-        """The three tables of ρ for one component, which may be left out if there is only one."""
-        return correlations(self._calculation.for_correlations, choose_field(self._calculation.fields, component))
+    def correlations(self, component: Literal["x", "y", "z"] | None = None) -> Correlations:
+        """The three tables of ρ in Eq. 4.2 of the report. Supports times modes must not exceed 4,000.
+
+        Parameters
+        ----------
+        component : {"x", "y", "z"}, optional
+            Of the excitation. It may be left out if there is only one.
+
+        Returns
+        -------
+        Correlations
+            With the tables ``ground``, ``ground_oscillator`` and ``oscillators``, which have no unit.
+        """
+        field = choose_field(self._calculation.fields, component)
+        return correlations(self._calculation.for_correlations, field)
 
     def contributions(self, response: Sequence[object]) -> Contributions:
-        """The squared peak of one response by mode, by support and by pair of supports."""
-        peak = self._frame["peak"].iloc[core_of(self.structure).responses.position(response)]
+        """The squared peak of one response by mode, by support and by pair of supports.
+
+        Parameters
+        ----------
+        response : tuple
+            (kind, tag, component), such as ``("element", 101, "Mz_i")``.
+
+        Returns
+        -------
+        Contributions
+            With the columns ``value``, in the square of the response's unit, and ``share``.
+        """
+        row = core_of(self.structure).responses.position(response)
+        peak = self._frame["peak"].iloc[row]
         calculation = self._calculation
         scales = calculation.scaled(calculation.fields).scales
         return contributions(calculation.for_correlations, calculation.fields, scales, response, peak**2)
 
     def plot(self, ax: Axes | None = None, *, count: int = 15) -> Axes:
-        """The responses that spatial variation raises most."""
+        """Draw the highest ratios to uniform motion, from ``amplified``, as bars.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+        count : int, default 15
+            The most bars to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         rows = self.amplified(len(self._frame)).dropna(subset="ratio").head(count)
-        return bars(ax, list(rows.index), rows["ratio"].to_numpy(), "Peak / peak under uniform motion", mark=1.0)
+        return bars(ax, rows.index, rows["ratio"], "Peak / peak under uniform motion", mark=1.0)
 
 
 def problem_of(result: MsrsResult) -> Problem:
@@ -97,14 +165,58 @@ def msrs(
     rule: RuleName = "standard",
     peak_factor: PeakFactor | None = None,
     cutoff_hz: float = 50.0,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> MsrsResult:
     """The mean peak of every response under spatially varying ground motion, and under uniform motion.
 
-    ``missing_mass`` adds the static response of the modes left out to ground acceleration up to ``cutoff_hz``.
-    ``rule="peak-factors"`` keeps each process's own peak factor, and gives the distribution of the peak; its
-    ``peak_factor`` is as in ``random_vibration``. ``rule="refined"`` is the closest to simulation.
-    ``tolerance`` is the relative error of the frequency integrals.
+    The standard rule is Eq. 4.2 of Der Kiureghian and Neuenhofer (1991), for supports k, l and modes i, j::
+
+        peak² = Σ a_k a_l ρ(u_k, u_l) u_k,max u_l,max                       pseudo-static
+              + 2 Σ a_k b_lj ρ(u_k, s_lj) u_k,max D_l(ω_j, ζ_j)              cross
+              + Σ b_ki b_lj ρ(s_ki, s_lj) D_k(ω_i, ζ_i) D_l(ω_j, ζ_j)        dynamic
+
+    Here a and b are the response's ``Structure.coefficients``, u_max is the peak ground displacement, and D is the
+    spectral displacement. The components of the excitation are independent, so their terms add up.
+
+    Parameters
+    ----------
+    structure : Structure
+        From ``from_opensees`` or ``from_matrices``.
+    excitation : Excitation
+        The ground's spectra, coherency, wave passage and duration.
+    missing_mass : bool, default True
+        Whether the modes left out respond statically to the ground's acceleration. If not, they are ignored.
+    rule : {"standard", "peak-factors", "refined"}, default "standard"
+        ``"standard"`` takes all peak factors as equal, and tends to be low. ``"peak-factors"`` is the report's Eq. 4.1,
+        which keeps each one, gives the distribution of the peak, and tends to be high. ``"refined"`` is Eq. 4.1 with
+        this package's own correction, and is the closest to simulation.
+    peak_factor : str, float, pandas.Series or result, optional
+        For ``rule="peak-factors"`` only, as in ``random_vibration``. It is ``"der-kiureghian"`` by default.
+    cutoff_hz : float, default 50
+        The highest frequency of ground acceleration that the modes left out feel, in Hz.
+    tolerance : float, default 1e-4
+        The relative error to which the frequency integrals are refined, from 1e-10 to 0.1.
+
+    Returns
+    -------
+    MsrsResult
+        Its ``to_frame()`` has a row for each response. Ratios and shares have no unit; the rest is in the model's.
+
+        - ``peak``: the mean of the largest absolute value, from the earthquake alone.
+        - ``dynamic_peak``, ``pseudo_static_peak``: the same for each part by itself.
+        - ``uniform``: the peak if all supports moved alike, with the envelope of their spectra.
+        - ``ratio``: ``peak`` over ``uniform``; NaN where ``uniform`` is round-off.
+        - ``pseudo_static_share``, ``cross_share``, ``dynamic_share``: of the squared peak. They add up to 1.
+        - ``static``, ``static_plus_peak``, ``static_minus_peak``: with the value in the state that was read.
+        - ``peak_std``, ``peak_factor``, ``rms``: with ``rule="peak-factors"`` only, as in ``random_vibration``.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> row = ms.msrs(bridge, shaking).to_frame().loc[moment]
+    >>> print(f"{row['peak']:,.0f} kN m, or {row['ratio']:.2f} times that under uniform motion")
+    49,259 kN m, or 0.98 times that under uniform motion
     """
     problem = Problem.of(structure, excitation)
     calculation = Calculation.checked(
@@ -168,12 +280,13 @@ def _split_foundation(problem: Problem, frame: pd.DataFrame) -> list[str]:
     suspect = frame.index.isin(["reaction"], level="kind")
     if not suspect.any():
         return []
-    suspect &= significant(problem.structure, frame["peak"].to_numpy(), _LARGE_REACTION)
-    suspect &= frame["peak"].to_numpy() > _FAR_ABOVE_UNIFORM * frame["uniform"].to_numpy()
+    peak = frame["peak"].to_numpy()
+    suspect &= significant(problem.structure, peak, _LARGE_REACTION)
+    suspect &= peak > _FAR_ABOVE_UNIFORM * frame["uniform"].to_numpy()
     suspect &= frame["pseudo_static_share"].to_numpy() > _ALMOST_ALL
     if not suspect.any():
         return []
-    _, node, _ = frame.index[suspect][frame["peak"].to_numpy()[suspect].argmax()]
+    _, node, _ = frame.index[suspect][int(peak[suspect].argmax())]
     first, second = (field.names[k] for k in np.unravel_index(apart.argmin(), apart.shape))
     message = (
         f"The reaction at node {node} is almost all from differential motion, and supports {first} "

@@ -14,9 +14,13 @@ from ops_msrs.ground import peak_factors
 from ops_msrs.spectral.peak_distribution import Peaks, by_response
 from ops_msrs.structure.response_table import ResponseTable
 
+_SUREST = 1 - 1e-12  # nearer to 1, round-off decides the fractile
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PeakTable(ResponseTable):
+    """``_peaks`` is None if the analysis gave only the mean of each peak."""
+
     _peaks: Peaks | None
 
     def _distribution(self) -> Peaks:
@@ -25,17 +29,45 @@ class PeakTable(ResponseTable):
         return self._peaks
 
     def fractile(self, probability: float) -> pd.Series:
-        """The value that each peak stays below with that probability, for ground motion of the given intensity."""
+        """The value that each peak stays below with a given probability.
+
+        The scatter is that between motions of the given intensity, not that of the hazard. The distribution is
+        Vanmarcke's, or that of independent crossings for ``peak_factor="davenport"``. Of the rules of ``msrs``, only
+        ``"peak-factors"`` has one.
+
+        Parameters
+        ----------
+        probability : float
+            Between 0 and 1, such as 0.84.
+
+        Returns
+        -------
+        pandas.Series
+            By response, in the model's units, without the static value.
+        """
         peaks = self._distribution()
-        check.positive("probability", probability, most=1 - 1e-12, hint="Give a number between 0 and 1.")
+        check.positive("probability", probability, most=_SUREST, hint="Give a number between 0 and 1.")
         level = peak_factors.fractile(probability, peaks.crossings, peaks.bandwidth, peaks.model)
         return pd.Series(level * peaks.stretch * peaks.rms, self._frame.index, name="fractile")
 
     def exceedance(self, level: float | pd.Series | dict[Any, float]) -> pd.Series:
-        """The probability that each peak exceeds ``level``: one number, or a Series or dict by response."""
-        peaks, levels = self._distribution(), by_response("level", level, self.structure)
+        """The probability that each peak exceeds a level. It is the inverse of ``fractile``, and has its limits.
+
+        Parameters
+        ----------
+        level : float, pandas.Series or dict
+            In the model's units, without the static value: one for all responses, or by (kind, tag, component).
+
+        Returns
+        -------
+        pandas.Series
+            The probability, by response. It is NaN for those that ``level`` leaves out.
+        """
+        peaks = self._distribution()
+        levels = by_response("level", level, self.structure)
         scale = peaks.stretch * peaks.rms
-        below = peak_factors.distribution(
-            levels / np.where(scale == 0, 1, scale), peaks.crossings, peaks.bandwidth, peaks.model
-        )
-        return pd.Series(np.where(scale == 0, 0 * levels, 1 - below), self._frame.index, name="exceedance")
+        still = scale == 0
+        in_deviations = levels / np.where(still, 1, scale)
+        below = peak_factors.distribution(in_deviations, peaks.crossings, peaks.bandwidth, peaks.model)
+        above = np.where(still & ~np.isnan(levels), 0, 1 - below)
+        return pd.Series(above, self._frame.index, name="exceedance")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError, warn
-from ops_msrs._plotting import curves
+from ops_msrs._plotting import curves, words
 from ops_msrs.analysis.contributions import Contributions, Factors, contributions, default_omega_o
 from ops_msrs.analysis.peak_table import PeakTable
+from ops_msrs.analysis.rules.calculation import DEFAULT_TOLERANCE
 from ops_msrs.analysis.uncoupled import ModalForm, Uncoupled
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
@@ -38,11 +39,33 @@ _ORDERS = (0, 1, 2)  # of the spectral moments that a peak factor needs
 _ROUND_OFF = 1e-12  # of a sum, beside the sizes of its terms
 _SHORTEST_MATCHED = 0.05  # s; stiffer modes just follow the ground's acceleration
 _TOLERATED_MISMATCH = 0.15  # about the error of the rules themselves
+_LOWEST_PLOTTED, _PLOTTED_POINTS = 0.1, 1500  # rad/s; up to 50 Hz the steps are 0.5 %, which shows a resonance
+_PLOTTED_RANGE = 1e-10  # of a density's peak; lower values would squash the plot
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RandomVibrationResult(PeakTable):
-    """Spectral moments and peaks. What does not exist is NaN, and the notes say why."""
+    """Spectral moments and peaks, from ``random_vibration``.
+
+    ``to_frame()`` has a row for each response. Its columns are listed in ``help(ms.random_vibration)``.
+
+    Attributes
+    ----------
+    structure : Structure
+        The structure that was analysed.
+    quadrature_error : float
+        The estimated relative error of the frequency integrals.
+    notes : tuple of str
+        What the analysis assumed, and each warning that it gave.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> result = ms.random_vibration(bridge, shaking)
+    >>> print(f"{result.exceedance(result.fractile(0.84))[moment]:.2f}")
+    0.16
+    """
 
     quadrature_error: float
     _integration: Integration
@@ -59,44 +82,118 @@ class RandomVibrationResult(PeakTable):
     def power_spectrum(
         self, responses: Sequence[Sequence[object]], omega: ArrayLike | None = None, *, dynamic: bool = False
     ) -> pd.DataFrame:
-        """The one-sided density per rad/s of some responses, or of their dynamic parts, with a column for each."""
+        """The one-sided power spectral density of some responses.
+
+        Parameters
+        ----------
+        responses : list of tuple
+            Each as (kind, tag, component).
+        omega : array_like, optional
+            Positive frequencies, in rad/s. By default they run from 0.1 to the cut-off, and include the modes'.
+        dynamic : bool, default False
+            Whether to give the dynamic part alone.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By ``omega``, with a column for each response, in the square of its unit for each rad/s.
+        """
         structure, integration = self.structure, self._integration
-        keys = [responses] if responses and isinstance(responses[0], str) else responses
+        is_one_response = bool(responses) and isinstance(responses[0], str)
+        keys = [responses] if is_one_response else responses
         rows = [core_of(structure).responses.position(key) for key in keys]
-        usual = np.union1d(
-            np.geomspace(0.1, integration.cutoff, 1500), structure.omega[structure.omega < integration.cutoff]
-        )
-        at = usual if omega is None else np.atleast_1d(check.non_negative_array("omega", omega))
-        if not at.all():
-            raise InputError("omega must be positive.")
-        density, modal = np.zeros((at.size, len(rows))), transfer(at, structure.omega, structure.damping)
+        at = self._frequencies(omega)
+        # The transfer functions from the ground's acceleration to s, to u'' below the cut-off, and to u
+        to_oscillators = transfer(at, structure.omega, structure.damping)
+        to_acceleration = at < integration.cutoff
+        to_displacement = np.zeros(at.size) if dynamic else -(at**-2.0)
+
+        density = np.zeros((at.size, len(rows)))
         for field in self._fields:
             spectrum = field.cross_spectrum(at)
             for column, row in enumerate(rows):
                 own = Factors.of(structure, field, integration.unit_scales(field), row)
-                a, d, b = own.displacement, own.acceleration, own.oscillators
-                gain = b @ modal + np.outer(d, at < integration.cutoff) - np.outer(a * (not dynamic), at**-2.0)
+                gain = own.oscillators @ to_oscillators
+                gain += np.outer(own.acceleration, to_acceleration)
+                gain += np.outer(own.displacement, to_displacement)
                 density[:, column] += np.einsum("kw,wkl,lw->w", gain, spectrum, gain.conj()).real
         return pd.DataFrame(np.maximum(density, 0), pd.Index(at, name="omega"), structure.responses[rows])
 
+    def _frequencies(self, omega: ArrayLike | None) -> Array:
+        if omega is None:
+            cutoff, modes = self._integration.cutoff, self.structure.omega
+            return np.union1d(np.geomspace(_LOWEST_PLOTTED, cutoff, _PLOTTED_POINTS), modes[modes < cutoff])
+        given = np.atleast_1d(check.non_negative_array("omega", omega))
+        if not given.all():
+            raise InputError("omega must be positive.")
+        return given
+
     def plot(self, responses: Sequence[Sequence[object]], ax: Axes | None = None, *, dynamic: bool = False) -> Axes:
-        """The power spectra of some responses."""
+        """Draw the power spectra of some responses.
+
+        Parameters
+        ----------
+        responses : list of tuple
+            Each as (kind, tag, component).
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+        dynamic : bool, default False
+            Whether to draw the dynamic part alone.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         frame = self.power_spectrum(responses, dynamic=dynamic)
-        lines = {" ".join(map(str, key)): values.where(values > 1e-10 * values.max()) for key, values in frame.items()}
+        lines = {words(key): values.where(values > _PLOTTED_RANGE * values.max()) for key, values in frame.items()}
         return curves(ax, frame.index, lines, "Frequency (rad/s)", "Density (response² s/rad)", log="xy")
 
     def contributions(self, response: Sequence[object]) -> Contributions:
-        """The variance of one response by mode, by support and by pair of supports."""
+        """The variance of one response by mode, by support and by pair of supports.
+
+        Where the total does not exist, the variance of the dynamic part is split.
+
+        Parameters
+        ----------
+        response : tuple
+            (kind, tag, component), such as ``("element", 101, "Mz_i")``.
+
+        Returns
+        -------
+        Contributions
+            With the columns ``value``, in the square of the response's unit, and ``share``.
+        """
         row = self._frame.iloc[core_of(self.structure).responses.position(response)]
-        missing = bool(np.isnan(row["lambda0"]))
+        no_total = bool(np.isnan(row["lambda0"]))
+        variance = row["lambda0_dynamic" if no_total else "lambda0"]
         scales = [self._integration.unit_scales(field) for field in self._fields]
-        total = row["lambda0_dynamic" if missing else "lambda0"]
-        return contributions(self._integration, self._fields, scales, response, total, dynamic_only=missing)
+        return contributions(self._integration, self._fields, scales, response, variance, dynamic_only=no_total)
 
     def uncoupled(
-        self, response: Sequence[object], component: str | None = None, *, omega_o: float | None = None
+        self,
+        response: Sequence[object],
+        component: Literal["x", "y", "z"] | None = None,
+        *,
+        omega_o: float | None = None,
     ) -> Uncoupled:
-        """The coefficients and modal moments of Heredia-Zavoni and others (2015), for one component."""
+        """One response in the mode-by-mode form of Heredia-Zavoni, Santa-Cruz and Silva-González (2015).
+
+        Parameters
+        ----------
+        response : tuple
+            (kind, tag, component), such as ``("element", 101, "Mz_i")``.
+        component : {"x", "y", "z"}, optional
+            Of the excitation. It may be left out if there is only one.
+        omega_o : float, optional
+            Where the modified moments of their Eq. 23 start, in rad/s. By default it is ten times the highest mode's
+            frequency or the cut-off, whichever is higher.
+
+        Returns
+        -------
+        Uncoupled
+            With the coefficients and the modal moments.
+        """
         integration, field = self._integration, choose_field(self._fields, component)
         row = core_of(self.structure).responses.position(response)
         own = Factors.of(self.structure, field, integration.unit_scales(field), row)
@@ -111,13 +208,54 @@ def random_vibration(
     missing_mass: bool = True,
     peak_factor: PeakFactor = "der-kiureghian",
     cutoff_hz: float = 50.0,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> RandomVibrationResult:
     """Three spectral moments of every response, with its RMS, mean frequency, bandwidth and peak.
 
-    Response spectra become the power spectra whose stationary mean peaks give them back. ``peak_factor`` is
-    ``"der-kiureghian"``, ``"vanmarcke"``, ``"davenport"``, a number, or a Series or a validation with one for each
-    response. The other arguments are those of ``msrs``.
+    The response is stationary. With its transfer functions T_k from the supports' accelerations, and their
+    cross-spectrum S_kl, its moments are λ_q = ∫ ω^q Σ T_k conj(T_l) S_kl dω, over positive ω.
+
+    Parameters
+    ----------
+    structure : Structure
+        From ``from_opensees`` or ``from_matrices``.
+    excitation : Excitation
+        A response spectrum in it becomes the power spectrum whose stationary mean peaks give it back (Eq. 4.5 of
+        Der Kiureghian and Neuenhofer, 1991).
+    missing_mass : bool, default True
+        Whether the modes left out respond statically to the ground's acceleration. If not, they are ignored.
+    peak_factor : str, float, pandas.Series or result, default "der-kiureghian"
+        The mean peak over the RMS. ``"der-kiureghian"`` is Appendix A of the same report, ``"vanmarcke"`` integrates
+        Vanmarcke's distribution, and ``"davenport"`` takes every crossing as independent. Or give your own: one
+        number, a Series by response, or the result of ``validate``. Responses that you leave out keep the default.
+    cutoff_hz : float, default 50
+        The highest frequency of ground acceleration that the modes left out feel, in Hz.
+    tolerance : float, default 1e-4
+        The relative error to which the frequency integrals are refined, from 1e-10 to 0.1.
+
+    Returns
+    -------
+    RandomVibrationResult
+        Its ``to_frame()`` has a row for each response. With z for the response's unit in the model:
+
+        - ``lambda0``, ``lambda1``, ``lambda2``: the moments, in z² (rad/s)^q. Each is the sum of three more columns,
+          whose names end in ``_pseudo_static``, ``_cross`` and ``_dynamic``.
+        - ``rms``: √λ0, in z.
+        - ``peak``, ``peak_std``: the mean and the standard deviation of the peak over the duration, in z.
+        - ``peak_factor``: ``peak`` over ``rms``.
+        - ``mean_omega``: √(λ2/λ0), in rad/s.
+        - ``bandwidth``: √(1 - λ1²/(λ0 λ2)), from 0 for a sine wave to 1.
+        - ``dynamic_rms``, ``dynamic_peak``: of the dynamic part, in z.
+
+        What does not exist, as under white noise, is NaN, and the notes say why.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> row = ms.random_vibration(bridge, shaking).to_frame().loc[moment]
+    >>> print(f"{row['peak_factor']:.2f} times an RMS of {row['rms']:,.0f} kN m")
+    2.57 times an RMS of 19,312 kN m
     """
     problem = Problem.of(structure, excitation)
     integration = Integration(structure, bool(missing_mass), cutoff_hz, tolerance)
@@ -142,7 +280,13 @@ def random_vibration(
     notes.append(f"Peak factors: {model.description}, over {problem.duration:g} s.")
     notes += integration.notes(fields, problem.duration, error)
     return RandomVibrationResult(
-        frame, tuple(dict.fromkeys(notes)), structure, peaks, error, integration, problem.consistent_fields
+        _frame=frame,
+        notes=tuple(dict.fromkeys(notes)),
+        structure=structure,
+        _peaks=peaks,
+        quadrature_error=error,
+        _integration=integration,
+        _fields=problem.consistent_fields,
     )
 
 
@@ -195,10 +339,12 @@ def _mismatch(problem: Problem, field: Field, moments: Sequence[Processes]) -> l
     achieved = Processes(mean_factor(lambdas, problem.duration) * np.sqrt(lambdas[0]))
     flexible = structure.periods > _SHORTEST_MATCHED
     notes = []
-    for source, k in {source: k for k, source in enumerate(field.sources)}.items():
+    a_support_with = {source: k for k, source in enumerate(field.sources)}
+    for source, k in a_support_with.items():
         if not isinstance(source, Spectrum):
             continue
-        modal = achieved.oscillators[k, flexible] / source.sd(structure.periods[flexible], structure.damping[flexible])
+        target = source.sd(structure.periods[flexible], structure.damping[flexible])
+        modal = achieved.oscillators[k, flexible] / target
         ground = achieved.displacement[k] / source.pgd
         if np.abs(np.append(modal, ground) - 1).max() > _TOLERATED_MISMATCH:
             message = (

@@ -11,7 +11,8 @@ from ops_msrs import _checks as check
 from ops_msrs._errors import InputError, warn
 from ops_msrs.ground.field import Field
 from ops_msrs.spectral.covariance import Integrals
-from ops_msrs.spectral.cross_spectrum import CrossSpectrum, choose_grid
+from ops_msrs.spectral.cross_spectrum import CrossSpectrum
+from ops_msrs.spectral.grid_choice import choose_grid
 from ops_msrs.spectral.processes import Processes
 from ops_msrs.structure.modes_left_out import left_out_doubts
 from ops_msrs.structure.structure import Structure
@@ -86,5 +87,5 @@ class Integration:
 
     def _excited(self, fields: Sequence[Field]) -> list[str]:
         """The global axes along which some support moves."""
-        moves = np.hstack([field.projection for field in fields]).any(axis=1)
+        moves = np.count_nonzero(np.hstack([field.projection for field in fields]), axis=1) > 0
         return sorted({axis for (_, axis), moved in zip(self.structure.support_dofs, moves, strict=True) if moved})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,19 +16,22 @@ from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import ResponseTable
 from ops_msrs.structure.structure import Structure
 
-PeakFactor: TypeAlias = str | float | pd.Series | ResponseTable
+PeakFactor: TypeAlias = Literal["der-kiureghian", "vanmarcke", "davenport"] | float | pd.Series | ResponseTable
+"""A model of the peak factor, or the user's own mean factors: one for all, by response, or those of a result."""
 
 
-def by_response(name: str, given: Any, structure: Structure) -> Array:
+def by_response(name: str, given: object, structure: Structure) -> Array:
     """One number for all, or a Series or dict by response; NaN for those that it leaves out."""
     if not isinstance(given, pd.Series | dict):
         return np.full(len(structure.responses), check.non_negative(name, given))
     if isinstance(given, pd.Series) and given.index.equals(structure.responses):
         values = given.to_numpy(dtype=float)
     else:
+        responses = core_of(structure).responses
         values = np.full(len(structure.responses), np.nan)
-        for key, value in given.items():
-            values[core_of(structure).responses.position(key)] = value
+        entries: dict[Any, float] = dict(given.items())
+        for key, value in entries.items():
+            values[responses.position(key)] = value
     check.non_negative_array(name, values[~np.isnan(values)])
     return np.asarray(values)
 
@@ -39,22 +42,24 @@ class PeakModel:
 
     name: str
     given: Array | None
+    """By response; NaN where the model's factor holds."""
 
     @classmethod
     def of(cls, choice: PeakFactor, structure: Structure) -> PeakModel:
+        """From the argument ``peak_factor``."""
         if isinstance(choice, str):
             check.one_of("peak_factor", choice, peak_factors.MODELS)
             return cls(choice, None)
-        own: Any = choice.to_frame().get("peak_factor") if isinstance(choice, ResponseTable) else choice
+        own = choice.to_frame().get("peak_factor") if isinstance(choice, ResponseTable) else choice
         if getattr(own, "attrs", {}).get("window") == "whole":
             raise InputError(
                 "These peak factors belong to the RMS of the whole record, which is far below that of the strong "
                 'phase. Measure them with window="strong".'
             )
         given = by_response("peak_factor", own, structure)
-        if not isinstance(own, pd.Series | dict) and own < 1:
-            raise InputError(f"peak_factor = {own:g} is impossible: a peak is never below the RMS.")
-        return cls(peak_factors.MODELS[0], given)
+        if not isinstance(own, pd.Series | dict) and given.min() < 1:
+            raise InputError(f"peak_factor = {given.min():g} is impossible: a peak is never below the RMS.")
+        return cls(DEFAULT_MODEL.name, given)
 
     def without_given(self) -> PeakModel:
         return PeakModel(self.name, None)
@@ -68,7 +73,16 @@ class PeakModel:
         crossings, bandwidth = peak_factors.shape(moments, duration)
         mean, deviation = peak_factors.mean_and_deviation(crossings, bandwidth, self.name)
         stretch = 1.0 if self.given is None else np.where(np.isnan(self.given), 1, self.given / mean)
-        return Peaks(np.sqrt(moments[0]), mean * stretch, deviation * stretch, stretch, crossings, bandwidth, self.name)
+        variance, _, _ = moments
+        return Peaks(
+            rms=np.sqrt(variance),
+            factor=mean * stretch,
+            deviation_factor=deviation * stretch,
+            stretch=stretch,
+            crossings=crossings,
+            bandwidth=bandwidth,
+            model=self.name,
+        )
 
 
 DEFAULT_MODEL = PeakModel("der-kiureghian", None)
@@ -76,13 +90,17 @@ DEFAULT_MODEL = PeakModel("der-kiureghian", None)
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """A user's mean factor stretches the model's whole distribution by ``stretch``."""
+    """The distribution of each response's peak."""
 
     rms: Array
     factor: Array
+    """The peak's mean over the RMS."""
     deviation_factor: Array
+    """The peak's standard deviation over the RMS."""
     stretch: Array | float
+    """A user's mean factor over the model's. It stretches the model's whole distribution."""
     crossings: Array
+    """How many times the response is expected to cross zero."""
     bandwidth: Array
     model: str
 

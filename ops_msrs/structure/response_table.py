@@ -18,6 +18,8 @@ NEGLIGIBLE = 1e-6
 """Beside the largest response of its family, anything smaller is round-off."""
 SIGNIFICANT = 0.1
 """Beside the largest response of its component, anything smaller is unlikely to govern a design."""
+_NAMED_KINDS = ("relative", "combination")  # the user asked for each of these, so all are shown
+_SHARE_DECIMALS = 3
 
 
 def component_groups(structure: Structure) -> Array:
@@ -25,7 +27,8 @@ def component_groups(structure: Structure) -> Array:
     index = structure.responses
     kinds, _, components = index.codes
     _, _, names = index.levels
-    stems, _ = pd.factorize(names.str.replace(r"_(i|j|\d+)$", "", regex=True))
+    without_place = names.str.replace(r"_(i|j|\d+)$", "", regex=True)  # Mz_i and Mz_j are both Mz
+    stems, _ = pd.factorize(without_place)
     return np.asarray(kinds.astype(int) * (stems.max() + 1) + stems[components])
 
 
@@ -47,7 +50,9 @@ class ResponseTable(Result):
 
     structure: Structure
     _size_column: ClassVar[str] = "peak"
+    """The column that ranks the responses."""
     _shown: ClassVar[Sequence[str]] = ()
+    """The columns of the summary; all of them if empty."""
 
     def _sizes(self) -> Array:
         return np.asarray(np.nan_to_num(self._frame[self._size_column].to_numpy(), posinf=0))
@@ -56,10 +61,19 @@ class ResponseTable(Result):
         return significant(self.structure, self._sizes())
 
     def governing(self) -> pd.DataFrame:
-        """The largest response of each kind and component, and every named one."""
-        rows = pd.Series(self._sizes()).groupby(component_groups(self.structure)).idxmax().to_numpy()
-        named = np.flatnonzero(self._frame.index.isin(["relative", "combination"], level="kind"))
-        return self._frame.iloc[np.union1d(rows[self._significant()[rows]], named)].copy()
+        """The largest response of each kind and component, and every named one.
+
+        The two ends of a member count as one component. A component that is only round-off is left out.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Those rows of ``to_frame()``, with all of its columns.
+        """
+        largest = pd.Series(self._sizes()).groupby(component_groups(self.structure)).idxmax().to_numpy()
+        real = largest[self._significant()[largest]]
+        named = np.flatnonzero(self._frame.index.isin(_NAMED_KINDS, level="kind"))
+        return self._frame.iloc[np.union1d(real, named)].copy()
 
     def _highlights(self) -> pd.DataFrame:
         rows = self.governing()
@@ -67,4 +81,5 @@ class ResponseTable(Result):
 
 
 def _without_dust(column: pd.Series) -> pd.Series:
-    return column.round(3) + 0.0 if str(column.name).endswith("_share") else column
+    """A share of round-off is shown as 0, not as 1e-17. Adding zero turns -0 into 0."""
+    return column.round(_SHARE_DECIMALS) + 0.0 if str(column.name).endswith("_share") else column

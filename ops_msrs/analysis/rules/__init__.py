@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Literal, TypeAlias
-
 from ops_msrs import _checks as check
-from ops_msrs.analysis.rules.base import Rule
+from ops_msrs.analysis.rules.base import Rule, RuleName
 from ops_msrs.analysis.rules.peak_factors import PeakFactorRule
 from ops_msrs.analysis.rules.refined import RefinedRule
 from ops_msrs.analysis.rules.standard import StandardRule
 from ops_msrs.spectral.peak_distribution import PeakFactor
 from ops_msrs.structure.structure import Structure
 
-RuleName: TypeAlias = Literal["standard", "peak-factors", "refined"]
+__all__ = ["RULES", "RuleName", "rule_named"]
+
 RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (StandardRule, PeakFactorRule, RefinedRule)}
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from ops_msrs.spectral.covariance import Integrals, Parts
 from ops_msrs.spectral.peak_distribution import DEFAULT_MODEL, PeakFactor, PeakModel, Peaks
 from ops_msrs.spectral.processes import Processes
 from ops_msrs.structure.structure import Structure
+
+RuleName: TypeAlias = Literal["standard", "peak-factors", "refined"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class Moment:
 class Rule(ABC):
     """A rule says which moments of a response it needs, and turns them into the response's mean peak."""
 
-    name: ClassVar[str]
+    name: ClassVar[RuleName]
     orders: ClassVar[tuple[int, ...]]
     """Of the spectral moments that it needs, from zero up."""
     model: PeakModel = DEFAULT_MODEL
