@@ -1,45 +1,21 @@
-"""What a time-history engine is, and the modal one."""
+"""The modal time-history engine: every response is z = a·u + d·u'' + (q·φ)·η, with each mode's η integrated exactly."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs.ground.oscillator import Oscillators, integrate
-from ops_msrs.structure.core import core_of
+from ops_msrs.histories.engine_protocol import Engine, HistoryBlock, Outcome, Solution, Solver, row_blocks
+from ops_msrs.structure.core import Coefficients, core_of
+from ops_msrs.structure.modes_left_out import left_out_doubts
 from ops_msrs.structure.structure import Structure
 
-Outcome: TypeAlias = dict[str, Array] | str
-"""A sample's statistics, or why it failed."""
-Histories: TypeAlias = Iterator[tuple[slice, Array, Array]]
-"""A few responses at a time: their rows, and their total and dynamic values as (response, time)."""
-Solver: TypeAlias = Callable[[Array], Histories]
-"""From the acceleration of the support DOFs, in the model's units."""
-
-
-class Engine(Protocol):
-    @property
-    def description(self) -> str: ...
-
-    @property
-    def batch(self) -> int:
-        """The most samples to hand a worker at once."""
-
-    def fingerprint(self) -> dict[str, object]:
-        """What a checkpoint must share with this engine's model, beyond the linear structure."""
-
-    def run(self, job: Callable[[Solver, int], Outcome], samples: Sequence[int]) -> list[Outcome]: ...
-
-
-def row_blocks(count: int, steps: int) -> list[slice]:
-    """Responses in groups whose histories fit in the processor's cache."""
-    step = max(60_000 // steps, 16)
-    return [slice(start, start + step) for start in range(0, count, step)]
+__all__ = ["Engine", "ModalEngine", "Outcome", "Solver"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +25,18 @@ class ModalEngine:
     structure: Structure
     dt: float
     missing_mass: bool
-    batch = 25
+    batch = 25  # a sample takes milliseconds, so handing them out singly would cost more than solving them
+    iterates = False
 
     @property
     def description(self) -> str:
-        return "modal engine" + ("" if self.missing_mass else ", without the modes left out")
+        return "modal engine" if self.missing_mass else "modal engine, without the modes left out"
 
     def fingerprint(self) -> dict[str, object]:
         return {}
+
+    def doubts(self, axes: Sequence[str]) -> list[str]:
+        return left_out_doubts(self.structure, axes, self.missing_mass)
 
     @cached_property
     def _oscillators(self) -> Oscillators:
@@ -65,19 +45,29 @@ class ModalEngine:
     def run(self, job: Callable[[Solver, int], Outcome], samples: Sequence[int]) -> list[Outcome]:
         return [job(self.solve, sample) for sample in samples]
 
-    def solve(self, acceleration: Array) -> Histories:
-        structure, count = self.structure, len(acceleration)
+    def solve(self, acceleration: Array) -> Solution:
+        return Solution(self._blocks(acceleration))
+
+    def _blocks(self, acceleration: Array) -> Iterator[HistoryBlock]:
+        core = core_of(self.structure)
+        support_dofs, steps = acceleration.shape
         moving = np.flatnonzero(acceleration.any(axis=1))
         acceleration = acceleration[moving]
-        dynamic_part = np.empty((moving.size + structure.omega.size, acceleration.shape[1]))
-        dynamic_part[: moving.size] = acceleration * self.missing_mass
-        self._oscillators.drive(structure.participation[moving].T, acceleration, dynamic_part[moving.size :])
-        displacement = integrate(acceleration, self.dt)[1]
-        columns = np.concatenate([count + moving, 2 * count + np.arange(structure.omega.size)])
-        for block, coefficients in core_of(structure).blocks(core_of(structure).responses.operator):
-            for rows in row_blocks(len(coefficients), acceleration.shape[1]):
-                dynamic = coefficients[rows, columns] @ dynamic_part
-                total = coefficients[rows, moving] @ displacement
+        _, displacement = integrate(acceleration, self.dt)
+
+        # u'' and η share one array, so that the dynamic part is a single matrix product.
+        coordinates = np.empty((moving.size + self.structure.omega.size, steps))
+        ground, modal = np.split(coordinates, [moving.size])
+        ground[:] = acceleration if self.missing_mass else 0.0
+        self._oscillators.drive(self.structure.participation[moving].T, acceleration, modal)
+        columns = Coefficients.split(np.arange(core.basis.shape[1]), support_dofs)
+        pseudo_static_columns = columns.influence[moving]
+        dynamic_columns = np.concatenate([columns.residual[moving], columns.modal])
+
+        for block, coefficients in core.blocks(core.responses.operator):
+            for rows in row_blocks(len(coefficients), steps):
+                dynamic = coefficients[rows, dynamic_columns] @ coordinates
+                total = coefficients[rows, pseudo_static_columns] @ displacement
                 total += dynamic
                 first = block.start + rows.start
-                yield slice(first, first + len(total)), total, dynamic
+                yield HistoryBlock(slice(first, first + len(total)), total, dynamic)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from ops_msrs._errors import InputError, OpenSeesError, listed, warn
 from ops_msrs._plotting import curves, plain
 from ops_msrs.ground.placement import Layout
 from ops_msrs.histories import ensemble
-from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
+from ops_msrs.histories.engine_protocol import Engine, Outcome, Solver
 from ops_msrs.histories.run_identity import open_checkpoint
 from ops_msrs.motions.motions import Motions, placement_of, sampler_of
 from ops_msrs.structure.core import core_of
@@ -25,25 +25,40 @@ from ops_msrs.structure.structure import Structure
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Window: TypeAlias = str | tuple[float, float]
+Window: TypeAlias = Literal["whole", "strong"] | tuple[float, float]
 MOST_HISTORY = 1_000_000_000
 """Numbers in the histories that are kept: 8 GB."""
+TOTAL, DYNAMIC = 0, 1
+"""The first axis of a sample's ``peak``, ``square`` and ``history``, as checkpoints store them."""
+_PARTS = 2
+_REMEDIED = "remedied_steps"
 
 
-def window_of(motions: Motions, window: Window) -> tuple[slice, str]:
-    """The points over which the RMS is taken, and their description."""
+@dataclass(frozen=True)
+class RmsWindow:
+    """The points over which the RMS is taken."""
+
+    points: slice
+    description: str
+
+
+def window_of(motions: Motions, window: Window) -> RmsWindow:
     length = float(motions.time[-1])
-    if isinstance(window, str):
-        check.one_of("window", window, ("whole", "strong"))
-        name, (start, end) = (
-            ("whole record", (0.0, length)) if window == "whole" else ("strong phase", motions.strong_phase)
-        )
-    else:
-        name, times = "chosen window", check.non_negative_array("window", window)
+    if not isinstance(window, str):
+        times = check.non_negative_array("window", window)
         if times.shape != (2,) or not times[0] < times[1] <= length + motions.dt:
             raise InputError(f'window must be "whole", "strong", or a start and an end within 0 to {length:g} s.')
+        name = "chosen window"
         start, end = times
-    return slice(round(start / motions.dt), round(end / motions.dt) + 1), f"the {name}, {start:.3g} to {end:.3g} s"
+    elif window == "whole":
+        name = "whole record"
+        start, end = 0.0, length
+    else:
+        check.one_of("window", window, ("whole", "strong"))
+        name = "strong phase"
+        start, end = motions.strong_phase
+    points = slice(round(start / motions.dt), round(end / motions.dt) + 1)
+    return RmsWindow(points, f"the {name}, {start:.3g} to {end:.3g} s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +67,7 @@ class Job:
 
     motions: Motions
     placement: Array
+    """The support DOFs' accelerations, in the model's units, from those of the motions."""
     responses: int
     window: slice
     kept: Array
@@ -61,86 +77,201 @@ class Job:
         return self.measure(solve, sampler_of(self.motions)(sample))
 
     def measure(self, solve: Solver, acceleration: Array) -> dict[str, Array]:
-        peak, square = np.empty((2, 2, self.responses))
-        history = np.empty((2, self.kept.size, self.motions.steps))
-        for rows, *parts in solve(self.placement @ acceleration):
-            inside = (self.kept >= rows.start) & (self.kept < rows.stop)
-            for i, values in enumerate(parts):
-                peak[i, rows] = np.maximum(values.max(axis=1), -values.min(axis=1))
+        """Each response's peak and mean square, and the histories that are kept."""
+        peak = np.empty((_PARTS, self.responses))
+        square = np.empty((_PARTS, self.responses))
+        history = np.empty((_PARTS, self.kept.size, self.motions.steps))
+        solution = solve(self.placement @ acceleration)
+        for block in solution.blocks:
+            rows = block.rows
+            kept_here = (self.kept >= rows.start) & (self.kept < rows.stop)
+            for part, values in ((TOTAL, block.total), (DYNAMIC, block.dynamic)):
+                peak[part, rows] = np.maximum(values.max(axis=1), -values.min(axis=1))  # abs would copy the block
                 within = values[:, self.window]
-                square[i, rows] = np.einsum("ij,ij->i", within, within) / within.shape[1]
-                history[i, inside] = values[self.kept[inside] - rows.start]
-        return {"peak": peak, "square": square} | ({"history": history} if self.kept.size else {})
+                square[part, rows] = np.einsum("ij,ij->i", within, within) / within.shape[1]
+                history[part, kept_here] = values[self.kept[kept_here] - rows.start]
+        outcome = {"peak": peak, "square": square}
+        if self.kept.size:
+            outcome["history"] = history
+        if solution.remedied_steps is not None:
+            outcome[_REMEDIED] = np.array(float(solution.remedied_steps))
+        return outcome
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TimeHistoryResult(ResponseTable):
-    """Means over the samples, without the static values. Peaks are over the whole record, the RMS over ``window``."""
+    """What ``time_history`` returns: means over the samples, without the static values.
+
+    ``to_frame()`` has a row for each response, in the model's units. Its columns are ``peak``, over the whole record;
+    ``rms``, over ``window``; ``peak_factor``, their ratio; the same three with ``dynamic_`` before them, for the
+    response less its pseudo-static part; and ``peak_std``, the standard deviation of the samples' peaks.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        The doubts that were warned of.
+    structure : Structure
+        What was shaken.
+    motions : Motions
+        What shook it.
+    engine : str
+        The engine, with its step and damping if it is OpenSees.
+    window : str
+        The times over which the RMS was taken.
+    samples : int
+        How many were averaged.
+    failures : mapping of int to str
+        Why each of the other samples failed.
+    remedied_steps : int or None, default 0
+        How many steps, in all the averaged samples, converged only with another algorithm than Newton's or in shorter
+        parts. It is 0 for the modal engine, and None if samples came from a checkpoint that holds no count.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> result = ms.time_history(bridge, ms.simulate(bridge, shaking, samples=3), histories=[moment])
+    >>> result.samples, result.remedied_steps
+    (3, 0)
+    >>> peaks = result.history(moment).abs().max()
+    >>> bool(np.isclose(peaks.mean(), result.to_frame().loc[moment, "peak"]))
+    True
+    """
 
     motions: Motions
     engine: str
     window: str
     samples: int
-    """How many were averaged."""
     failures: Mapping[int, str]
-    """Why each of the others failed."""
     _kept: Array
     _histories: Mapping[int, Array]
+    remedied_steps: int | None = field(default=0, kw_only=True)
     _shown: ClassVar[Sequence[str]] = ("peak", "rms", "peak_factor", "dynamic_peak", "dynamic_peak_factor")
 
     def _title(self) -> str:
-        failed = f"; {len(self.failures)} FAILED" if self.failures else ""
-        return f"Time history ({self.engine}): mean of {self.samples} samples{failed}. RMS over {self.window}."
+        counts = [f"mean of {self.samples} samples"]
+        if self.failures:
+            counts.append(f"{len(self.failures)} FAILED")
+        if self.remedied_steps:
+            counts.append(f"{self.remedied_steps:,} steps needed a remedy")
+        return f"Time history ({self.engine}): {'; '.join(counts)}. RMS over {self.window}."
 
     def history(self, response: Sequence[object], *, dynamic: bool = False) -> pd.DataFrame:
-        """By time, with a column for each sample."""
+        """The history of one response in every sample, without its static value.
+
+        Parameters
+        ----------
+        response : tuple
+            (kind, tag, component). It must be among the ``histories`` that ``time_history`` was asked to keep.
+        dynamic : bool, default False
+            Whether to leave out the pseudo-static part.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By ``time`` in seconds, with a column for each sample that did not fail, in the model's units.
+        """
         place = np.flatnonzero(self._kept == core_of(self.structure).responses.position(response))
         if not place.size:
             raise InputError(f"The history of {response} was not kept. Pass histories=True, or a list of responses.")
-        columns = {sample: values[int(dynamic), place[0]] for sample, values in self._histories.items()}
+        part = DYNAMIC if dynamic else TOTAL
+        columns = {sample: values[part, place.item()] for sample, values in self._histories.items()}
         return pd.DataFrame(columns, pd.Index(self.motions.time, name="time")).rename_axis(columns="sample")
 
     def plot(self, response: Sequence[object], ax: Axes | None = None) -> Axes:
-        """The total and the dynamic history of the first sample."""
-        lines = {name: self.history(response, dynamic=name == "dynamic").iloc[:, 0] for name in ("total", "dynamic")}
-        return curves(ax, self.motions.time, lines, "Time (s)", plain(tuple(response)))
+        """Draw the total and the dynamic history of the first sample.
+
+        Parameters
+        ----------
+        response : tuple
+            (kind, tag, component). It must be among the ``histories`` that ``time_history`` was asked to keep.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The response in the model's units, against time in seconds.
+        """
+        total = self.history(response).iloc[:, 0]
+        dynamic = self.history(response, dynamic=True).iloc[:, 0]
+        return curves(ax, self.motions.time, {"total": total, "dynamic": dynamic}, "Time (s)", plain(tuple(response)))
 
 
 def job_for(
     structure: Structure, layout: Layout, motions: Motions, window: Window, histories: bool | Sequence[Sequence[object]]
 ) -> Job:
-    count = len(structure.responses)
+    responses = core_of(structure).responses
     if isinstance(histories, bool):
-        kept = np.arange(count if histories else 0)
+        kept = np.arange(len(responses) if histories else 0)
     else:
-        kept = np.unique([core_of(structure).responses.position(key) for key in histories]).astype(int)
-    if 2 * kept.size * motions.steps * motions.samples > MOST_HISTORY:
+        kept = np.unique([responses.position(key) for key in histories]).astype(int)
+    if _PARTS * kept.size * motions.steps * motions.samples > MOST_HISTORY:
         raise InputError("These histories would need more than 8 GB. List the responses that you want in histories=.")
-    return Job(motions, placement_of(motions, structure, layout), count, window_of(motions, window)[0], kept)
+    placement = placement_of(motions, structure, layout)
+    return Job(motions, placement, len(responses), window_of(motions, window).points, kept)
 
 
 def run_job(
     structure: Structure, job: Job, engine: Engine, window: Window, resources: ensemble.Resources
 ) -> tuple[TimeHistoryResult, ensemble.Tally]:
-    motions, described = job.motions, window_of(job.motions, window)[1]
+    motions = job.motions
+    engine_notes = engine.doubts(_excited_axes(structure, job))
     store, store_notes = open_checkpoint(resources.checkpoint, structure, job, engine)
     tally = ensemble.run(engine, job, motions.samples, resources, store)
-    notes = [*motions.notes, *store_notes]
-    if tally.failures:
-        first, why = next(iter(tally.failures.items()))
-        if not tally.count:
-            raise OpenSeesError(f"Every sample failed. Sample {first}: {why}")
-        notes.append(
-            warn(
-                f"{len(tally.failures)} of {motions.samples} samples failed ({listed(tally.failures)}), so the means "
-                f"are of the other {tally.count}, and probably too low. Sample {first}: {why.splitlines()[0]}"
-            )
-        )
-    columns: dict[str, Array] = {}
-    for i, prefix in enumerate(("", "dynamic_")):
-        peak, rms = tally.means["peak"][i], np.sqrt(tally.means["square"][i])
-        columns |= {f"{prefix}peak": peak, f"{prefix}rms": rms, f"{prefix}peak_factor": quotient(peak, rms)}
-    frame = pd.DataFrame(columns | {"peak_std": tally.deviation("peak")[0]}, index=structure.responses)
+    notes = (*motions.notes, *engine_notes, *store_notes, *_failure_notes(tally, motions.samples))
+    frame = pd.DataFrame(_columns(tally), index=structure.responses)
     frame.attrs["window"] = window
-    parts = motions, engine.description, described, tally.count, tally.failures, job.kept, tally.histories
-    return TimeHistoryResult(frame, tuple(notes), structure, *parts), tally
+    result = TimeHistoryResult(
+        frame,
+        notes,
+        structure,
+        motions=motions,
+        engine=engine.description,
+        window=window_of(motions, window).description,
+        samples=tally.count,
+        failures=tally.failures,
+        _kept=job.kept,
+        _histories=tally.histories,
+        remedied_steps=_remedied_steps(tally, store, motions.samples) if engine.iterates else 0,
+    )
+    return result, tally
+
+
+def _excited_axes(structure: Structure, job: Job) -> list[str]:
+    moves = (job.placement @ sampler_of(job.motions)(0)).any(axis=1)
+    return sorted({axis for (_, axis), moving in zip(structure.support_dofs, moves, strict=True) if moving})
+
+
+def _failure_notes(tally: ensemble.Tally, samples: int) -> list[str]:
+    if not tally.failures:
+        return []
+    first, why = next(iter(tally.failures.items()))
+    if not tally.count:
+        raise OpenSeesError(f"Every sample failed. Sample {first}: {why}")
+    return [
+        warn(
+            f"{len(tally.failures)} of {samples} samples failed ({listed(tally.failures)}), so the means "
+            f"are of the other {tally.count}, and probably too low. Sample {first}: {why.splitlines()[0]}"
+        )
+    ]
+
+
+def _columns(tally: ensemble.Tally) -> dict[str, Array]:
+    columns = {}
+    for part, prefix in ((TOTAL, ""), (DYNAMIC, "dynamic_")):
+        peak = tally.means["peak"][part]
+        rms = np.sqrt(tally.means["square"][part])
+        columns[f"{prefix}peak"] = peak
+        columns[f"{prefix}rms"] = rms
+        columns[f"{prefix}peak_factor"] = quotient(peak, rms)
+    columns["peak_std"] = tally.deviation("peak")[TOTAL]
+    return columns
+
+
+def _remedied_steps(tally: ensemble.Tally, store: ensemble.Checkpoint | None, samples: int) -> int | None:
+    """Over all averaged samples; None if one of them comes from a version-1 checkpoint, which holds no count."""
+    averaged = (sample for sample in range(samples) if sample not in tally.failures)
+    if store is not None and any(_REMEDIED not in store.load(sample) for sample in averaged):
+        return None
+    return round(float(tally.means[_REMEDIED]) * tally.count)

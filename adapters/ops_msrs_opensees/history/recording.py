@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,61 +13,88 @@ import numpy as np
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, OpenSeesError
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.responses import Responses
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.reading.mesh import Mesh
+
+_EARLY = 1 - 1e-6  # a recorder would skip a step whose summed time falls short of its interval by round-off
+_TIME_TOLERANCE = 0.01  # of a step
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    readings: Array
+    """Which columns of the responses' gauge."""
+    changes: Array
+    """Since the start: (reading, time)."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Recorder:
+    kind: str
+    arguments: list[str | int]
+    readings: Array
+    """What the columns of its file hold."""
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    files: list[tuple[Path, Array]]
-    """Each binary file, with the readings that its columns hold."""
+    files: dict[Path, _Recorder]
 
     @classmethod
     def start(cls, ops: Any, mesh: Mesh, structure: Structure, folder: Path, dt: float) -> Recording:
         responses = core_of(structure).responses
         needed = np.zeros(responses.gauge.shape[1], dtype=bool)
         needed[responses.gauge.indices] = True
-        needed[core_of(structure).ground.indices] = True  # to check that the supports did move
-        recorders = []
-        nodes, counts = np.unique(mesh.dof_node[needed[: mesh.size]]), np.diff(mesh.first_dof)
-        for count in np.unique(counts[nodes]).tolist():
-            rows = nodes[counts[nodes] == count]
-            what = ["-node", *mesh.nodes[rows].tolist(), "-dof", *range(1, count + 1), "disp"]
-            recorders.append(("Node", what, (mesh.first_dof[rows, None] + np.arange(count)).ravel()))
-        starts = mesh.size + np.cumsum([0, *(size for _, _, size in responses.sources)])
-        for word in ("force", "stresses"):
-            chosen = {
-                tag: np.arange(start, start + size)
-                for (kind, tag, size), start in zip(responses.sources, starts, strict=False)
-                if kind == word and needed[start : start + size].any()
-            }
-            for tag in chosen:
-                if len(ops.eleResponse(tag, word)) != chosen[tag].size:
-                    raise InputError(
-                        f"OpenSees cannot record the {word} of element {tag}, a {ops.eleType(tag)}. Leave its forces "
-                        'and reactions out with responses=, or use engine="modal".'
-                    )
-            if chosen:
-                recorders.append(("Element", ["-ele", *chosen, word], np.concatenate(list(chosen.values()))))
-        files = []
-        for i, (kind, what, readings) in enumerate(recorders):
-            files.append((folder / f"{i}.bin", readings))
-            ops.recorder(kind, "-binary", str(files[-1][0]), "-time", "-dT", dt * (1 - 1e-6), *what)
+        needed[0] = True  # so that there is always a file whose times can be checked
+        recorders = [*_of_nodes(mesh, needed), *_of_elements(ops, mesh, responses, needed)]
+        files = {folder / f"{number}.bin": recorder for number, recorder in enumerate(recorders)}
+        for path, recorder in files.items():
+            ops.recorder(recorder.kind, "-binary", str(path), "-time", "-dT", _EARLY * dt, *recorder.arguments)
         ops.record()
         return cls(files)
 
-    def finish(self, ops: Any, dt: float, steps: int) -> tuple[Array, Array]:
-        """Which readings were recorded, and their change since the start: (reading, time)."""
+    def finish(self, ops: Any, dt: float, steps: int) -> Recorded:
         ops.remove("recorders")
+        times = np.arange(steps) * dt
         parts = []
-        for path, readings in self.files:
-            # A row is its doubles and a line feed.
-            row = np.dtype([("time", float), ("values", float, (readings.size,)), ("end", "u1")])
+        for path, recorder in self.files.items():
+            row = np.dtype([("time", float), ("values", float, (recorder.readings.size,)), ("line feed", "u1")])
             table = np.fromfile(path, row)
-            if table.size != steps or not np.allclose(table["time"], np.arange(steps) * dt, rtol=0, atol=0.01 * dt):
+            if table.size != steps or not np.allclose(table["time"], times, rtol=0, atol=_TIME_TOLERANCE * dt):
                 raise OpenSeesError("OpenSees did not record the expected times or the expected number of values.")
             parts.append((table["values"] - table["values"][0]).T)
-        values = np.vstack(parts)
-        if not np.isfinite(values).all():
+        changes = np.vstack(parts)
+        if not np.isfinite(changes).all():
             raise OpenSeesError("The response is not finite.")
-        return np.concatenate([readings for _, readings in self.files]), values
+        return Recorded(np.concatenate([recorder.readings for recorder in self.files.values()]), changes)
+
+
+def _of_nodes(mesh: Mesh, needed: Array) -> Iterator[_Recorder]:
+    """One recorder for each number of DOFs that nodes have."""
+    rows = np.unique(mesh.dof_node[needed[: mesh.size]])
+    counts = np.diff(mesh.first_dof)[rows]
+    for count in np.unique(counts).tolist():
+        alike = rows[counts == count]
+        readings = mesh.first_dof[alike, None] + np.arange(count)
+        arguments = ["-node", *mesh.nodes[alike].tolist(), "-dof", *range(1, count + 1), "disp"]
+        yield _Recorder("Node", arguments, readings.ravel())
+
+
+def _of_elements(ops: Any, mesh: Mesh, responses: Responses, needed: Array) -> Iterator[_Recorder]:
+    """One recorder for each of OpenSees' words, such as ``force``."""
+    by_word: defaultdict[str, dict[int, Array]] = defaultdict(dict)
+    start = mesh.size
+    for word, tag, size in responses.sources:
+        readings = np.arange(start, start + size)
+        start += size
+        if not needed[readings].any():
+            continue
+        if len(ops.eleResponse(tag, word)) != size:
+            raise InputError(
+                f"OpenSees cannot record the {word} of element {tag}, a {ops.eleType(tag)}. Leave its forces "
+                'and reactions out with responses=, or use engine="modal".'
+            )
+        by_word[word][tag] = readings
+    for word, by_tag in by_word.items():
+        yield _Recorder("Element", ["-ele", *by_tag, word], np.concatenate(list(by_tag.values())))

@@ -1,101 +1,90 @@
-"""The analysis objects of a time history, and OpenSees' own modes under them."""
+"""The analysis objects of a time history, and the choice of its constraint handler."""
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ops_msrs._arrays import Array
-from ops_msrs._errors import ModelError, OpenSeesError
 from ops_msrs._units import metres_per
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.model import Model
 from ops_msrs.structure.structure import Structure
-from ops_msrs_opensees.reading.mesh import Mesh
 from ops_msrs_opensees.reading.printout import Tie
 
-Handler: TypeAlias = tuple[Any, ...]
+_PENALTY_HZ = 3300.0  # a hundred times the frequency above which a structure is rigid to an earthquake
+_MOST_BANDED_DOFS = 3000  # empirical: beyond it a sparse solver is faster
+_MOST_DENSE_DOFS = 100  # ARPACK fails on the smallest models, and the dense eigensolver is slow on others
 
 
-def handlers(structure: Structure, ties: Sequence[Tie], *, modal_damping: bool) -> list[Handler]:
-    """The constraint handlers that may be right for this model, the best first.
+@dataclass(frozen=True)
+class Handler:
+    """The arguments of ``ops.constraints``."""
 
-    Transformation is exact, but loses mass in chains, makes a node that is tied to a moving support lag by a step,
-    and gets modal damping wrong with any tie. Auto enforces ties by penalties, which can be too soft.
+    arguments: tuple[str | float, ...]
+    restraint_penalty: float = 0.0
+    """The stiffness of each restraint, where restraints are springs."""
+
+
+def total_mass(model: Model) -> float:
+    """Along the heaviest axis; the rotary inertia of a model that has nothing else."""
+    diagonal = model.mass.diagonal()
+    return float(max(diagonal @ model.translation(axis) for axis in range(3)) or diagonal.sum())
+
+
+def penalty(structure: Structure) -> float:
+    """A stiffness on which one support's share of the mass would vibrate at ``_PENALTY_HZ``.
+
+    It is not taken from the model's stiffness: beside a "rigid" spring of 1e20 that would leave no digits for the rest.
     """
-    model = core_of(structure).model
-    constrained, retained = [tie.constrained for tie in ties], {tie.retained for tie in ties}
-    held = set(model.nodes[model.dof_node[model.fixed]].tolist())
-    tangled = len(set(constrained)) < len(constrained) or (retained | held) & set(constrained) or retained & held
-    if not ties or not (tangled or modal_damping):
-        return [("Transformation",)]
-    return [("Auto", "-autoPenalty", 4), ("Auto", "-userPenalty", 1e4 * float(model.stiffness.max()))]
+    share = total_mass(core_of(structure).model) / len(structure.supports)
+    translational = share * (2 * np.pi * _PENALTY_HZ) ** 2
+    # One number serves for rotations too, so it must also hold that mass on an arm of a metre.
+    arm = 1 / metres_per(structure.length_unit)
+    return float(translational * arm**2)
+
+
+def choose_handler(structure: Structure, ties: Sequence[Tie], *, stuck_restraints: bool, own_modes: bool) -> Handler:
+    """Transformation, which is exact, wherever OpenSees gets it right; otherwise penalties.
+
+    ``stuck_restraints``: a support must move against a restraint that cannot be removed, so that must be a spring.
+    ``own_modes``: the script's ``modalDamping`` may be in use, which Transformation gets wrong with any tie.
+    """
+    stiffness = penalty(structure)
+    if stuck_restraints:
+        return Handler(("Penalty", stiffness, stiffness), stiffness)
+    if ties and (own_modes or _tangled(core_of(structure).model, ties)):
+        return Handler(("Auto", "-userPenalty", stiffness))
+    return Handler(("Transformation",))
+
+
+def _tangled(model: Model, ties: Sequence[Tie]) -> bool:
+    """Whether a constrained node is also constrained again, retained or fixed. Transformation then loses mass."""
+    constrained = [tie.constrained for tie in ties]
+    retained = {tie.retained for tie in ties}
+    fixed = set(model.nodes[model.dof_node[model.fixed]].tolist())
+    return len(set(constrained)) < len(constrained) or not (retained | fixed).isdisjoint(constrained)
 
 
 def define_analysis(ops: Any, handler: Handler, size: int) -> None:
+    """Newmark's average acceleration. ``stepping.py`` sets the test, and changes the algorithm as needed."""
     ops.wipeAnalysis()
-    ops.constraints(*handler)
+    ops.constraints(*handler.arguments)
     ops.numberer("RCM")
-    ops.system("BandGeneral" if size < 3000 else "SparseGeneral")
-    ops.test("NormDispIncr", 1e-8, 10)
-    # Never Linear: with modal damping it returns 0 and wrong answers.
+    ops.system("BandGeneral" if size < _MOST_BANDED_DOFS else "SparseGeneral")
+    ops.test("EnergyIncr", 0.0, 1)
     ops.algorithm("ModifiedNewton", "-factoronce")
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
 
 
-def verified(
-    ops: Any, mesh: Mesh, structure: Structure, options: Sequence[Handler], count: int
-) -> tuple[Handler, Array]:
-    """The first handler under which OpenSees finds the structure's frequencies, and ``count`` of those."""
-    _add_token_masses(ops, mesh, structure)
-    solver = (
-        ["-fullGenLapack"] if count + 9 > (~core_of(structure).model.fixed).sum() else []
-    )  # ARPACK needs DOFs to spare
-    shared = min(count, structure.omega.size)
-    # eigen can return nonsense under Auto where a tie holds a fixed node; Penalty then stands in for it.
-    stand_ins = [(each, ("Penalty", each[2], each[2])) for each in options if "-userPenalty" in each]
-    for handler, for_eigen in [*zip(options, options, strict=True), *stand_ins]:
-        define_analysis(ops, for_eigen, mesh.size)
-        omega = np.sqrt(np.abs(ops.eigen(*solver, count)))
-        errors = np.nan_to_num(np.abs(omega[:shared] / structure.omega[:shared] - 1), nan=np.inf)
-        if errors.max() < 5e-3:
-            return handler, omega
-    mode = int(errors.argmax())
-    raise ModelError(
-        f"OpenSees gives mode {mode + 1} a frequency of {omega[mode]:.5g} rad/s instead of "
-        f'{structure.omega[mode]:.5g}, so its time history would not be of the same structure. Use engine="modal".'
-    )
-
-
-def _add_token_masses(ops: Any, mesh: Mesh, structure: Structure) -> None:
-    """Both of OpenSees' eigensolvers go wrong where few DOFs have mass, so give the others a trace of it."""
-    diagonal = core_of(structure).model.mass.diagonal()
-    token = 1e-8 * diagonal[mesh.dof_component < 3].sum() / mesh.size
-    token *= np.where(mesh.dof_component < 3, 1, metres_per(structure.length_unit) ** -2)
-    masses = np.where(diagonal > 0, mesh.gather(ops.nodeMass), token)
-    for row in np.unique(mesh.dof_node[diagonal == 0]):
-        ops.mass(int(mesh.nodes[row]), *masses[mesh.first_dof[row] : mesh.first_dof[row + 1]].tolist())
-
-
-def advance(ops: Any, count: int, step: float, tolerance: float) -> None:
-    """One factorisation for as long as it converges, then Newton, and shorter steps through any hard spot."""
-    ops.test("NormDispIncr", tolerance, 12)
-    remedies = (
-        ("Newton", 1, 1),
-        ("Newton", 1, 100),
-        ("KrylovNewton", 2, 100),
-        ("NewtonLineSearch", 8, 100),
-        ("KrylovNewton", 32, 100),
-    )
-    while ops.analyze(count - round(ops.getTime() / step), step) != 0:
-        end = (round(ops.getTime() / step) + 1) * step
-        for algorithm, parts, slack in remedies:  # the slack is for the round-off of penalties and very stiff members
-            ops.test("NormDispIncr", slack * tolerance, 30)
-            ops.algorithm(algorithm)
-            if ops.analyze(parts, (end - ops.getTime()) / parts) == 0:
-                break
-        else:
-            raise OpenSeesError(f"The analysis did not converge at {ops.getTime():.4g} s.")
-        ops.algorithm("Newton")
+def cancel_modal_damping(ops: Any, structure: Structure) -> None:
+    """A script's ``modalDamping`` cannot be removed, only set to zero, and that only after a call of ``eigen``."""
+    size, stiffness = core_of(structure).model.size, penalty(structure)
+    define_analysis(ops, Handler(("Penalty", stiffness, stiffness)), size)
+    with contextlib.suppress(ops.OpenSeesError):  # the call counts even if it fails, and its mode is never used
+        ops.eigen("-fullGenLapack" if size <= _MOST_DENSE_DOFS else "-genBandArpack", 1)
+    ops.modalDampingQ(0.0)

@@ -1,108 +1,171 @@
-"""Direct integration of the live model under imposed support motions. It changes the model for good."""
+"""Direct integration of the live model under support motions. It changes the model for good."""
 
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from ops_msrs._arrays import Array
-from ops_msrs._errors import OpenSeesError
-from ops_msrs.histories.modal_engine import Histories, row_blocks
+from ops_msrs._units import metres_per
+from ops_msrs.histories.engine_protocol import HistoryBlock, Solution, row_blocks
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
-from ops_msrs_opensees.history.damping import apply_damping, own_handler
-from ops_msrs_opensees.history.recording import Recording
-from ops_msrs_opensees.history.solver import Handler, advance, define_analysis
-from ops_msrs_opensees.reading.mesh import Mesh, fixed_dofs, read_mesh
-from ops_msrs_opensees.reading.printout import read_printout
+from ops_msrs_opensees.history.damping import ConstantDamping
+from ops_msrs_opensees.history.large_masses import LargeMasses
+from ops_msrs_opensees.history.loads import DampingLoads, GroundLoads
+from ops_msrs_opensees.history.moving_frame import GroundMotion, MovingFrame
+from ops_msrs_opensees.history.node_set import NodeSet
+from ops_msrs_opensees.history.recording import Recorded, Recording
+from ops_msrs_opensees.history.solver import Handler, cancel_modal_damping, choose_handler, define_analysis, total_mass
+from ops_msrs_opensees.history.stepping import Stepper
+from ops_msrs_opensees.history.watch import Watch
+from ops_msrs_opensees.reading.mesh import Mesh, constraint_rows, fixed_dofs, read_mesh
+from ops_msrs_opensees.reading.printout import Printout, read_printout
 
-_TAG = 2_000_000_000  # patterns and series count up from here, clear of the user's
+_LOADS_TAG, _RESTRAINTS_TAG = 2_000_000_000, 2_000_000_001  # clear of the user's patterns, series and regions
+# Of the mass times the square of the ground's peak velocity: a millionth of a step's travel, in displacement.
+_TOLERANCE = 1e-12
+_LEAST_VELOCITY = 1e-3  # m/s; under weaker shaking the tolerance would be below the round-off of the static loads
+_STEPS_BETWEEN_CHECKS = 100  # a check reads every node, and what it looks for does not come and go
 
 
 @dataclass(frozen=True, eq=False)
 class Transient:
-    """The live model, at rest under its static loads and with its damping set."""
+    """The live model, at rest under its static loads. ``solve`` can be called once in a process."""
 
     ops: Any
     mesh: Mesh
+    printout: Printout
     structure: Structure
-    handler: Handler
-    corrections: Array | None
+    frame: MovingFrame
+    damping: ConstantDamping | None
+    """None keeps the script's own."""
+    opensees_alpha: float
+    """The part of the damping's α that ``ops.rayleigh`` was given."""
     dt: float
     substeps: int
 
     @classmethod
-    def prepare(cls, ops: Any, structure: Structure, own_damping: bool, dt: float, substeps: int) -> Transient:
-        mesh, printout, model = read_mesh(ops), read_printout(ops), core_of(structure).model
-        ops.reactions()  # brings the load factors up to the current time
-        for tag in set(ops.getPatterns()) - set(printout.plain_patterns):
-            ops.remove("loadPattern", tag)
-        ops.loadConst("-time", 0.0)
-        ops.timeSeries("Constant", _TAG)
-        ops.pattern("Plain", _TAG, _TAG)
-        for tag, number in mesh.address(np.flatnonzero(model.fixed & ~fixed_dofs(ops, mesh))):
-            ops.sp(tag, number, ops.nodeDisp(tag, number))  # held only by a pattern that has just gone
-        for getter, setter in ((ops.nodeVel, ops.setNodeVel), (ops.nodeAccel, ops.setNodeAccel)):
-            mesh.assign(setter, np.flatnonzero(mesh.gather(getter)), np.zeros(mesh.size))
-        if own_damping:
-            return cls(ops, mesh, structure, own_handler(ops, mesh, structure, printout), None, dt, substeps)
-        handler, corrections = apply_damping(ops, mesh, structure, printout)
-        return cls(ops, mesh, structure, handler, corrections, dt, substeps)
+    def prepare(
+        cls, ops: Any, structure: Structure, damping: ConstantDamping | None, dt: float, substeps: int
+    ) -> Transient:
+        mesh, printout = read_mesh(ops), read_printout(ops)
+        _bring_to_rest(ops, mesh, printout)
+        alpha = 0.0
+        if damping is not None:
+            if printout.has_modes:
+                cancel_modal_damping(ops, structure)
+            alpha = _set_rayleigh(ops, mesh, structure, damping)
+        return cls(ops, mesh, printout, structure, MovingFrame.of(structure), damping, alpha, dt, substeps)
 
-    def solve(self, acceleration: Array) -> Histories:
-        ops, structure, steps, step = self.ops, self.structure, acceleration.shape[1], self.dt / self.substeps
-        moving = np.flatnonzero(acceleration.any(axis=1))
-        points = np.arange((steps - 1) * self.substeps + 1) / self.substeps
-        fine = np.array([np.interp(points, np.arange(steps), row) for row in acceleration])
-        # Newmark's own integrals: any other displacement would imply another acceleration.
-        velocity = cumulative_trapezoid(fine, dx=step, initial=0)
-        displacement = cumulative_trapezoid(velocity, dx=step, initial=0)
-        self._impose(moving, displacement, velocity, fine, step)
-        define_analysis(ops, self.handler, self.mesh.size)
+    def solve(self, acceleration: Array) -> Solution:
+        ops, model = self.ops, core_of(self.structure).model
+        motion = GroundMotion.sampled(acceleration, self.dt, self.substeps)
+        driven = self.frame.driven_dofs(self.structure, motion)
+        masses = LargeMasses.release(ops, self.mesh, driven, total_mass(model))
+        self._restrain_all_but(driven)
+        self._set_first_acceleration(motion)
+        handler = self._start_analysis(masses)
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            recording = Recording.start(ops, self.mesh, structure, Path(folder), self.dt)
-            tolerance = 1e-9 * max(np.abs(displacement).max(), 1e-6) * np.sqrt(self.mesh.size)
-            advance(ops, points.size - 1, step, float(tolerance))
-            readings, values = recording.finish(ops, self.dt, steps)
-        gauge, ground = core_of(structure).responses.gauge[:, readings], displacement[:, :: self.substeps]
-        for k in moving.tolist():
-            lag = np.abs(values[np.isin(readings, core_of(structure).driven(k))] - ground[k]).max()
-            if lag > 1e-4 * np.abs(ground[k]).max():
-                raise OpenSeesError(f"Support {structure.support_dofs[k]} did not follow the motion imposed on it.")
-        influence = np.ascontiguousarray(structure.influence)
-        for rows in row_blocks(gauge.shape[0], steps):
-            total = gauge[rows] @ values
-            yield rows, total, total - (core_of(structure).responses.operator[rows] @ influence) @ ground
+            recording = Recording.start(ops, self.mesh, self.structure, Path(folder), self.dt)
+            remedied_steps = self._integrate(motion, masses, handler)
+            recorded = recording.finish(ops, self.dt, acceleration.shape[1])
+        return Solution(self._blocks(recorded, motion.displacement[:: self.substeps].T), remedied_steps)
 
-    def _impose(self, moving: Array, displacement: Array, velocity: Array, acceleration: Array, step: float) -> None:
-        ops, mesh, last = self.ops, self.mesh, [_TAG]
+    def _restrain_all_but(self, driven: Array) -> None:
+        """Hold the fixed DOFs that only an earlier earthquake's pattern held."""
+        ops = self.ops
+        loose = core_of(self.structure).model.fixed & ~fixed_dofs(ops, self.mesh)
+        loose[driven] = False
+        ops.pattern("Plain", _RESTRAINTS_TAG, _LOADS_TAG)
+        for tag, number in self.mesh.address(np.flatnonzero(loose)):
+            ops.sp(tag, number, ops.nodeDisp(tag, number))
 
-        def series(values: Array) -> int:
-            last[0] += 1
-            # A Path series is zero from its last point on, so it gets two more.
-            ops.timeSeries("Path", last[0], "-dt", step, "-values", *np.pad(values, (0, 2), mode="edge").tolist())
-            return last[0]
+    def _set_first_acceleration(self, motion: GroundMotion) -> None:
+        """A record may start with an acceleration, which the supports have at once, and the free masses do not."""
+        every = np.arange(self.mesh.size)
+        first = motion.acceleration[0]
+        total = core_of(self.structure).ground @ first
+        within_frame = total - self.frame.translations @ (self.frame.mean @ first)
+        self.mesh.assign(self.ops.setNodeAccel, every[within_frame != 0], within_frame)
 
-        # A pattern's sp cannot be removed. Transformation obeys the last pattern that holds a DOF, and Auto the first.
-        ops.pattern("MultipleSupport", -_TAG if self.handler[0] == "Auto" else _TAG + 1)
-        for k in moving:
-            motions: dict[float, int] = {}
-            for tag, number in mesh.address(core_of(self.structure).driven(k)):
-                settled = ops.nodeDisp(tag, number)  # imposed displacements are absolute
-                if settled not in motions:
-                    tags = series(displacement[k] + settled), series(velocity[k]), series(acceleration[k])
-                    ops.groundMotion(tags[0], "Plain", "-disp", tags[0], "-vel", tags[1], "-accel", tags[2])
-                    motions[settled] = tags[0]
-                ops.remove("sp", tag, number)
-                ops.imposedMotion(tag, number, motions[settled])
-        for k in moving if self.corrections is not None else ():
-            loads = np.where(core_of(self.structure).model.fixed, 0, np.asarray(self.corrections)[:, k])
-            tag = series(velocity[k])
-            ops.pattern("Plain", tag, tag)
-            for row in np.unique(mesh.dof_node[np.abs(loads) > 1e-12 * np.abs(loads).max()]):
-                ops.load(int(mesh.nodes[row]), *loads[mesh.first_dof[row] : mesh.first_dof[row + 1]].tolist())
+    def _start_analysis(self, masses: LargeMasses) -> Handler:
+        ops = self.ops
+        own_modes = self.damping is None and self.printout.has_modes
+        stuck = bool(masses.restraints_left.any())
+        handler = choose_handler(self.structure, self.printout.ties, stuck_restraints=stuck, own_modes=own_modes)
+        define_analysis(ops, handler, self.mesh.size)
+        if own_modes:
+            # The first residual makes OpenSees store M Φ for modalDamping, which must be without the large masses.
+            ops.initialize()
+            ops.printB("-ret")
+        masses.attach(ops, self.mesh, _LOADS_TAG)
+        return handler
+
+    def _integrate(self, motion: GroundMotion, masses: LargeMasses, handler: Handler) -> int:
+        """Returns how many steps needed a remedy."""
+        ops, core, length = self.ops, core_of(self.structure), self.dt / self.substeps
+        with_mass = np.flatnonzero(core.model.mass.diagonal())
+        nodes = NodeSet.holding(self.mesh, np.union1d(with_mass, masses.dofs))
+        ground = GroundLoads(core, self.frame, motion, nodes, masses, handler.restraint_penalty)
+        damping = None
+        if self.damping is not None:
+            damping = DampingLoads(core, self.frame, motion, nodes, self.damping, self.opensees_alpha, length)
+        watch = Watch.start(ops, self.mesh, core, self.frame, constraint_rows(self.mesh, self.printout.ties), motion)
+        stepper = Stepper(ops, partial(nodes.load, ops, _LOADS_TAG), length, self._tolerance(motion))
+
+        last_step = len(motion.acceleration) - 1
+        start_loads = ground.at(0)
+        for step in range(1, last_step + 1):
+            end_loads = ground.at(step)
+            if damping is not None:
+                end_loads += damping.at(ops, step)
+            stepper.advance(start_loads, end_loads)
+            start_loads = end_loads
+            if step % _STEPS_BETWEEN_CHECKS == 0 or step == last_step:
+                watch.check(step)
+        return stepper.remedied_steps
+
+    def _tolerance(self, motion: GroundMotion) -> float:
+        least = _LEAST_VELOCITY / metres_per(self.structure.length_unit)
+        velocity = max(least, float(np.abs(motion.velocity).max()))
+        return _TOLERANCE * total_mass(core_of(self.structure).model) * velocity**2
+
+    def _blocks(self, recorded: Recorded, ground: Array) -> Iterator[HistoryBlock]:
+        """``ground`` is the displacement of the support DOFs: (support DOF, time)."""
+        responses = core_of(self.structure).responses
+        gauge = responses.gauge[:, recorded.readings]
+        # The first readings are the displacements, which OpenSees gave within the frame.
+        from_frame = responses.gauge[:, : self.mesh.size] @ self.frame.translations
+        frame_displacement = self.frame.mean @ ground
+        influence = np.ascontiguousarray(self.structure.influence)
+        for rows in row_blocks(len(responses), ground.shape[1]):
+            total = gauge[rows] @ recorded.changes + from_frame[rows] @ frame_displacement
+            pseudo_static = (responses.operator[rows] @ influence) @ ground
+            yield HistoryBlock(rows, total, total - pseudo_static)
+
+
+def _bring_to_rest(ops: Any, mesh: Mesh, printout: Printout) -> None:
+    """Hold the static loads, remove earlier earthquakes, and stop all motion."""
+    ops.reactions()  # brings the load factors up to the current time
+    for tag in set(ops.getPatterns()) - set(printout.plain_patterns):
+        ops.remove("loadPattern", tag)
+    ops.loadConst("-time", 0.0)
+    ops.timeSeries("Constant", _LOADS_TAG)
+    for getter, setter in ((ops.nodeVel, ops.setNodeVel), (ops.nodeAccel, ops.setNodeAccel)):
+        mesh.assign(setter, np.flatnonzero(mesh.gather(getter)), np.zeros(mesh.size))
+
+
+def _set_rayleigh(ops: Any, mesh: Mesh, structure: Structure, damping: ConstantDamping) -> float:
+    """Replace the script's Rayleigh factors. Returns the α that OpenSees was given."""
+    nodal_masses_only = np.allclose(core_of(structure).model.mass.diagonal(), mesh.gather(ops.nodeMass), atol=0)
+    # Many elements ignore α for their own mass. Elastic beams, the only ones that are given β, do not.
+    alpha = float(damping.alpha) if nodal_masses_only or damping.beta else 0.0
+    ops.rayleigh(alpha, 0.0, 0.0, float(damping.beta))
+    return alpha
