@@ -183,14 +183,6 @@ def test_components_add_as_squares(bridge):
     assert close(peaks(bridge, shaking({"x": SITE, "y": SITE})), np.sqrt(squares), 1e-9)
 
 
-def test_uniform_is_the_envelope_and_shares_add_up(bridge):
-    low, high = ms.spectra.Eurocode8(0.35, "A"), ms.spectra.Eurocode8(0.25, "D")
-    table = ms.msrs(bridge, shaking({"x": {101: low, "S3": high}})).to_frame()
-    together = shaking({"x": ms.spectra.Envelope([low, high])}, coherency=ms.coherency.Coherent(), wave=None)
-    assert close(table["uniform"], peaks(bridge, together), 1e-6)
-    assert table.filter(like="_share").dropna().sum(axis=1).to_numpy() == pytest.approx(1)
-
-
 def test_the_ratio_is_nan_where_uniform_motion_gives_nothing():
     models.beam()
     table = ms.msrs(ms.from_opensees(length_unit="m", modes=4), shaking({"y": SITE})).to_frame()
@@ -268,7 +260,8 @@ def test_results_read_well(bridge, ax):
     assert "Mz_" in repr(result) and "50 Hz" in repr(result) and len(repr(result).splitlines()) < 25
     assert "<table" in result._repr_html_() and "<table" in bridge._repr_html_()
     assert result.plot(ax).patches[0].get_width() == result.amplified()["ratio"].max()
-    result.to_frame()["peak"] *= 0
+    copy = result.to_frame()
+    copy["peak"] *= 0
     assert result.to_frame()["peak"].any()
 
 

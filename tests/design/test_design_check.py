@@ -1,72 +1,201 @@
+"""Against a cantilever with a mass at its tip, whose peaks are spectral values, and against the printed rule."""
+
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import ops_msrs as ms
-from ops_msrs.spectral.processes import Processes
-from tests import models
+from ops_msrs.structure.core import core_of
+from tests import textbook
+from tests.analysis.printed_rules import Printed
+from tests.models import G, ops
 
-SITE = ms.spectra.Eurocode8(0.3, "C")
-MOMENT, AXIAL, DRIFT = ("element", 101, "Mz_i"), ("reaction", 101, "Fy"), ("relative", "drift", "ux")
+SITE, LOSS = ms.spectra.Eurocode8(0.3, "C"), ms.coherency.LucoWong(5e-4)
+MASS, HEIGHT, WEIGHT = 200.0, 8.0, 5000.0
+PERIODS = {"x": 0.8, "y": 1.2, "z": 0.3}
+# EN 1998-1 on ground C: the plateau is 2.5 × 1.15 a_g, and falls as 1/T from 0.6 s.
+SA = {axis: 2.5 * 1.15 * 0.3 * G * min(0.6 / period, 1) for axis, period in PERIODS.items()}
+SD = {axis: SA[axis] * (period / (2 * np.pi)) ** 2 for axis, period in PERIODS.items()}
+SHEAR, AXIAL, MOMENT = ("reaction", 1, "Fx"), ("reaction", 1, "Fz"), ("element", 1, "My_i")
+GROUND, TIP, DRIFT = ("node", 1, "ux"), ("node", 2, "ux"), ("relative", "drift", "ux")
+SUM = ("combination", "sum", "value")
+BOUNCE = MASS * SA["z"]
+HIGHEST, LOWEST = WEIGHT + BOUNCE, WEIGHT - BOUNCE
 
 
-def shaking(*axes, velocity=400):
-    return ms.Excitation(
-        dict.fromkeys(axes, SITE), coherency=ms.coherency.LucoWong(5e-4), wave=ms.WavePassage(velocity), duration=15
-    )
+def shaking(axes="xyz", site=SITE):
+    return ms.Excitation(dict.fromkeys(axes, site), coherency=LOSS, duration=15)
 
 
 @pytest.fixture(scope="module")
-def bridge():
-    models.fibre_piers()
-    return ms.from_opensees(length_unit="m", up="y", responses=ms.responses.Relative("drift", 4, 101))
+def column():
+    """Its response SUM adds the three reactions, which each component causes one of."""
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    ops.node(1, 0.0, 0.0, 0.0)
+    ops.node(2, 0.0, 0.0, HEIGHT, "-mass", MASS, MASS, MASS, 0.0, 0.0, 0.0)
+    ops.fix(1, 1, 1, 1, 1, 1, 1)
+    ops.geomTransf("Linear", 1, 1.0, 0.0, 0.0)
+    k, e = {axis: MASS * (2 * np.pi / period) ** 2 for axis, period in PERIODS.items()}, 3e7
+    inertias = [k[axis] * HEIGHT**3 / (3 * e) for axis in "xy"]
+    ops.element("elasticBeamColumn", 1, 1, 2, k["z"] * HEIGHT / e, e, 1e7, 1.0, *inertias, 1)
+    ops.timeSeries("Constant", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.load(2, 0.0, 0.0, -WEIGHT, 0.0, 0.0, 0.0)
+    ops.system("BandGeneral")
+    ops.numberer("Plain")
+    ops.constraints("Plain")
+    ops.algorithm("Linear")
+    ops.integrator("LoadControl", 1.0)
+    ops.analysis("Static")
+    assert ops.analyze(1) == 0
+    total = ms.responses.Combination("sum", {("reaction", 1, f"F{axis}"): 1 for axis in "xyz"})
+    return ms.from_opensees(length_unit="m", up="z", responses=[ms.responses.Relative("drift", 2, 1), total])
 
 
-def table(bridge, capacities, excitation=None, **options):
-    return ms.design_check(bridge, excitation or shaking("x", "y", "z"), capacities, **options).to_frame()
+def earthquake(structure, keys, excitation=None, **options):
+    result = ms.design_check(structure, excitation or shaking(), dict.fromkeys(keys, 1.0), **options)
+    return result.to_frame()["earthquake"]
 
 
-def test_gravity_plus_and_minus_earthquake(bridge):
-    row = ms.msrs(bridge, shaking("x", "y", "z")).to_frame().loc[AXIAL]
-    static, peak = row["static"], row["peak"]
-    assert static > 1000
-    assert table(bridge, {AXIAL: 1e5}).loc[AXIAL, "ratio"] == pytest.approx((static + peak) / 1e5)
-    lopsided = table(bridge, {AXIAL: (-1.0, np.inf)}).loc[AXIAL]
-    assert [lopsided["demand"], lopsided["capacity"]] == pytest.approx([static - peak, -1])
-    uplift = table(bridge, {AXIAL: (0, 1e9)}).loc[AXIAL]
-    assert uplift["ratio"] == pytest.approx(peak / static) and uplift["passed"] == (peak < static)
-    assert not ms.design_check(bridge, shaking("x"), {AXIAL: (2 * static, 1e9), DRIFT: 9.0}).passed
+@pytest.mark.parametrize(
+    ("limits", "demand", "capacity", "ratio"),
+    [
+        (HIGHEST / 0.999, HIGHEST, HIGHEST / 0.999, 0.999),
+        (HIGHEST / 1.001, HIGHEST, HIGHEST / 1.001, 1.001),
+        ((-1, 2 * HIGHEST), HIGHEST, 2 * HIGHEST, 0.5),
+        ((-np.inf, 0.5), HIGHEST, 0.5, 2 * HIGHEST),
+        ((0, np.inf), LOWEST, 0, BOUNCE / WEIGHT),  # uplift
+        ((4000, 1e9), LOWEST, 4000, BOUNCE / 1000),
+        ((WEIGHT - 0.5, 1e9), LOWEST, WEIGHT - 0.5, BOUNCE / 0.5),
+        ((2 * WEIGHT, 1e9), LOWEST, 2 * WEIGHT, np.inf),  # gravity alone fails
+        ((-1e9, -10), HIGHEST, -10, np.inf),
+        ((-10, np.inf), LOWEST, -10, 0),  # the demand has the other sign
+    ],
+)
+def test_gravity_plus_and_minus_earthquake(column, limits, demand, capacity, ratio):
+    result = ms.design_check(column, shaking("z"), {AXIAL: limits})
+    row = result.to_frame().loc[AXIAL]
+    assert row[:-1].tolist() == pytest.approx([WEIGHT, BOUNCE, HIGHEST, LOWEST, demand, capacity, ratio])
+    assert row["passed"] == result.passed == (ratio < 1)
 
 
-def test_the_30_per_cent_rule(bridge):
-    alone = sorted(ms.msrs(bridge, shaking(axis)).to_frame().loc[MOMENT, "peak"] for axis in "xyz")
-    assert table(bridge, {MOMENT: 1.0}, combination="30%").loc[MOMENT, "earthquake"] == pytest.approx(
-        alone[2] + 0.3 * sum(alone[:2])
-    )
+def test_a_negative_static_value_is_checked_against_minus_the_capacity(column):
+    top = ("element", 1, "N_j")
+    row = ms.design_check(column, shaking("z"), {top: 1e4}).to_frame().loc[top]
+    assert row[["demand", "capacity", "ratio"]].tolist() == pytest.approx([-HIGHEST, -1e4, HIGHEST / 1e4])
 
 
-def test_the_behaviour_factor_divides_only_what_it_should(bridge):
-    """Dividing the dynamic part is what a spectrum divided by q, with the same ground displacement, would give."""
-    limits, elastic = {MOMENT: 1.0, DRIFT: 1.0}, ms.msrs(bridge, shaking("x", "y", "z"))
-    dynamic, total = (
-        table(bridge, limits, behaviour_factor=3, reduce=part)["earthquake"] for part in ("dynamic", "total")
-    )
-    gains = Processes(np.append(1, np.full(1 + bridge.omega.size, 1 / 3)))
-    assert dynamic[MOMENT] == pytest.approx(
-        elastic._calculation.peaks_with([gains] * 3)[bridge.responses.get_loc(MOMENT)]
-    )
-    peaks = elastic.to_frame()["peak"]
-    assert [total[MOMENT], total[DRIFT], dynamic[DRIFT]] == pytest.approx(
-        [peaks[MOMENT] / 3, peaks[DRIFT], peaks[DRIFT]]
-    )
+def test_the_edges_of_a_check(column):
+    """A demand equal to its capacity passes. Uplift with no gravity to resist it fails, even without shaking."""
+    demand = ms.design_check(column, shaking("z"), {AXIAL: 1.0}).to_frame().loc[AXIAL, "demand"]
+    table = ms.design_check(column, shaking("z"), {AXIAL: demand, GROUND: (0, 1)}).to_frame()
+    assert table.loc[AXIAL, "ratio"] == 1 and table.loc[AXIAL, "passed"]
+    assert table.loc[GROUND, "earthquake"] == 0 and table.loc[GROUND, "ratio"] == np.inf
 
 
-def test_several_excitations_are_enveloped(bridge):
-    cases = [shaking("x", velocity=speed) for speed in (150, 3000)]
-    each = [table(bridge, {MOMENT: 1.0}, case).loc[MOMENT, "earthquake"] for case in cases]
-    assert table(bridge, {MOMENT: 1.0}, cases).loc[MOMENT, "earthquake"] == max(each) > min(each)
+def test_components_combine_by_srss_or_by_the_30_per_cent_rule(column):
+    x, y, z = (MASS * SA[axis] for axis in "xyz")
+    assert z > x > y
+    assert earthquake(column, [SUM])[SUM] == pytest.approx(np.sqrt(x**2 + y**2 + z**2))
+    assert earthquake(column, [SUM], combination="30%")[SUM] == pytest.approx(z + 0.3 * x + 0.3 * y)
 
 
-@pytest.mark.parametrize("capacity", [0, -5, float("nan"), (3, 1), (1, 2, 3), "9", (float("nan"), 1)])
-def test_bad_capacities(bridge, capacity):
+@pytest.mark.parametrize("reduce", ["dynamic", "total"])
+def test_the_behaviour_factor_divides_forces_and_nothing_else(column, reduce):
+    force = MASS * SA["x"]
+    expected = {SHEAR: force / 3, MOMENT: force * HEIGHT / 3, DRIFT: SD["x"], GROUND: SITE.pgd, SUM: force}
+    found = earthquake(column, [*expected, TIP], shaking("x"), behaviour_factor=3, reduce=reduce)
+    assert found[list(expected)].tolist() == pytest.approx(list(expected.values()))
+    assert found[TIP] == pytest.approx(earthquake(column, [TIP], shaking("x"))[TIP])
+    row = ms.design_check(column, shaking("z"), {AXIAL: 1.0}, behaviour_factor=3, reduce=reduce).to_frame().loc[AXIAL]
+    assert row["demand"] == pytest.approx(WEIGHT + BOUNCE / 3)
+
+
+@pytest.mark.parametrize("reduce", ["dynamic", "total"])
+def test_the_behaviour_factor_with_differential_motion(reduce):
+    """A loose coherency and soft springs give the pseudo-static, cross and dynamic terms each a share."""
+    chain, coherency = textbook.chain(size=12, modes=3), ms.coherency.LucoWong(1e-3)
+    printed = Printed(chain, [SITE] * 3, coherency, 300, 15)
+    reduced = printed.standard(pseudo_static=1 if reduce == "dynamic" else 1 / 3, dynamic=1 / 3)
+    expected = np.where(chain.responses.isin(["reaction"], level="kind"), reduced, printed.standard())
+    excitation = ms.Excitation({"x": SITE}, coherency=coherency, wave=ms.WavePassage(300), duration=15)
+    found = earthquake(chain, chain.responses, excitation, behaviour_factor=3, reduce=reduce)
+    assert found.to_numpy() == pytest.approx(expected, rel=5e-4)
+
+
+def test_several_excitations_are_enveloped(column):
+    cases = [shaking("x"), shaking("xz", ms.spectra.Eurocode8(0.15, "C"))]
+    found = earthquake(column, [SHEAR, AXIAL], cases)
+    assert [found[SHEAR], found[AXIAL]] == pytest.approx([MASS * SA["x"], BOUNCE / 2])
+
+
+def test_the_30_per_cent_rule_places_its_excitation_once(column):
+    """Each placing warns of the slow wave."""
+    with pytest.warns(ms.MsrsWarning) as caught:
+        earthquake(column, [SUM], replace(shaking(), wave=ms.WavePassage(50)), combination="30%")
+    assert sum("apparent velocity" in str(each.message) for each in caught) == 1
+
+
+def test_the_summary_and_the_plot_put_the_worst_first(column, ax):
+    capacities = {AXIAL: 2 * HIGHEST, DRIFT: SD["x"] / 1.5, SHEAR: MASS * SA["x"] / 40}
+    result = ms.design_check(column, shaking(), capacities)
+    title, _, _, *rows = result.summary().splitlines()
+    assert title == "2 of 3 checks FAIL; the highest ratio of demand to capacity is 40.00."
+    assert not result.passed and "Fx" in rows[0] and "drift" in rows[1]
+    assert [bar.get_width() for bar in result.plot(ax).patches] == pytest.approx([10, 1.5, 0.5])
+    assert list(ax.lines[0].get_xdata()) == [1, 1]
+    assert ms.design_check(column, shaking(), {AXIAL: 2 * HIGHEST}).summary().startswith("All 1 checks pass")
+
+
+def test_the_notes_say_what_was_assumed(column):
+    def notes(excitation, **options):
+        return ms.design_check(column, excitation, {SHEAR: 1.0}, **options).notes
+
+    plain = notes(shaking("x"))
+    assert plain[0] == "Components are combined by the square root of the sum of squares."
+    assert len(plain) == 2 and "modes left out" in plain[1]
+    several = notes([shaking("x")] * 2, combination="30%", behaviour_factor=1.5)
+    assert several[0] == "Components are combined by the 30 % rule, and 2 cases are enveloped."
+    assert several[1].startswith("The dynamic part of each earthquake force is divided by 1.5.")
+    assert notes(shaking("x"), behaviour_factor=10, reduce="total")[1].startswith("The whole of each")
+
+
+def test_a_model_without_gravity_is_warned_of():
+    with pytest.warns(ms.MsrsWarning, match="no static load"):
+        earthquake(textbook.chain(), [GROUND], shaking("x"))
+
+
+@pytest.mark.parametrize("limits", [1e9, (0, np.inf), (-np.inf, 1e9)])
+def test_a_static_value_that_is_unknown_fails(column, limits):
+    core = core_of(column)
+    static = np.where(column.responses.isin([AXIAL]), np.nan, core.responses.static)
+    unknown = replace(column, _core=replace(core, responses=replace(core.responses, static=static)))
+    with pytest.warns(ms.MsrsWarning, match="static value of .*Fz.* is unknown"):
+        result = ms.design_check(unknown, shaking("x"), {AXIAL: limits, SHEAR: 1e9})
+    assert result.to_frame()["passed"].to_dict() == {AXIAL: False, SHEAR: True}
+
+
+@pytest.mark.parametrize("capacity", [0, -5, np.nan, (3, 1), (2, 2), (1,), (1, 2, 3), "9", (np.nan, 1), ("1", "2")])
+def test_bad_capacities(column, capacity):
     with pytest.raises(ms.InputError, match="capacity of"):
-        table(bridge, {MOMENT: capacity})
+        ms.design_check(column, shaking(), {MOMENT: capacity})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"capacities": {}}, "capacities must map"),
+        ({"capacities": [MOMENT]}, "capacities must map"),
+        ({"excitation": []}, "at least one excitation"),
+        ({"excitation": [SITE]}, "excitation must come from Excitation"),
+        ({"behaviour_factor": 0.9}, "at least 1"),
+        ({"behaviour_factor": 10.5}, "implausible"),
+        ({"combination": "40%"}, "combination must be"),
+        ({"reduce": "static"}, "reduce must be"),
+    ],
+)
+def test_bad_options(column, changes, message):
+    with pytest.raises(ms.InputError, match=message):
+        ms.design_check(column, **{"excitation": shaking(), "capacities": {MOMENT: 1.0}} | changes)
