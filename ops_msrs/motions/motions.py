@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,58 +14,86 @@ from numpy.typing import ArrayLike
 
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
-from ops_msrs._errors import InputError, listed, warn
+from ops_msrs._errors import InputError
 from ops_msrs._plotting import curves
 from ops_msrs._units import G, metres_per
-from ops_msrs.ground.excitation import SupportKey, WavePassage
+from ops_msrs.ground.excitation import WavePassage
 from ops_msrs.ground.oscillator import Oscillators, integrate
 from ops_msrs.ground.placement import Layout
 from ops_msrs.ground.record import Record, arias_window
 from ops_msrs.motions import opensees_files, recorded
+from ops_msrs.motions.measured_coherency import measured_coherency
+from ops_msrs.motions.placement import Dof, driven_by
 from ops_msrs.problem import layout_of
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Dof: TypeAlias = tuple[SupportKey, str]
+Quantity: TypeAlias = Literal["acceleration", "velocity", "displacement"]
+_UNITS = {"acceleration": "g", "velocity": "m/s", "displacement": "m"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Motions:
-    """Samples of support motion in global axes, from ``simulate`` or ``from_records``.
+    """Samples of support motion in global axes. Make them with ``simulate``, ``from_records`` or ``travelling``.
 
-    The arrays are (sample, support DOF, time), in g, m/s and m. The acceleration is linear between its points, and
-    the other two are its exact integrals. Simulated samples are made when they are needed, so an analysis holds only
-    a few at a time.
+    The acceleration is linear between its points, and the velocity and the displacement are its exact integrals.
+    Simulated samples are made when they are needed, so an analysis holds only a few at a time.
+
+    Attributes
+    ----------
+    dofs : tuple of (str or int, str)
+        The (support, direction) of each motion.
+    dt : float
+        The time step, s.
+    samples, steps : int
+        The number of samples, and of points in each.
+    strong_phase : (float, float)
+        Its start and end, s. For records, those are the times of 5 and 95 % of their joint Arias intensity.
+    notes : tuple of str
+        The assumptions and warnings behind the motions.
+
+    Examples
+    --------
+    With the names of ``help(ms)``, a pulse of 0.2 g that takes 0.1 s from one pier to the other:
+
+    >>> pulse = ms.Record(0.2 * np.sin(np.linspace(0, 4 * np.pi, 201)), dt=0.01).corrected()
+    >>> motions = ms.Motions.travelling(bridge, {"x": pulse}, ms.WavePassage(400))
+    >>> print(f"{np.diff(motions.to_frame().idxmax()).item():.2f} s")
+    0.10 s
     """
 
     dofs: tuple[Dof, ...]
-    """(support, direction)."""
     dt: float
     samples: int
     steps: int
     strong_phase: tuple[float, float]
-    """Its start and end, in seconds."""
     notes: tuple[str, ...]
     _sample: Callable[[int], Array]
     """The acceleration of a sample in m/s²: (support DOF, time)."""
 
     @property
     def time(self) -> Array:
+        """The time of each point, s."""
         return np.arange(self.steps) * self.dt
 
     @cached_property
     def acceleration(self) -> Array:
+        """Of all samples, in g and read-only: (sample, support DOF, time)."""
         return _frozen(np.array([self._sample(i) for i in range(self.samples)]) / G)
 
     @cached_property
     def velocity(self) -> Array:
-        return _frozen(integrate(self.acceleration * G, self.dt)[0])
+        """Of all samples, in m/s and read-only: (sample, support DOF, time)."""
+        velocity, _ = integrate(self.acceleration * G, self.dt)
+        return _frozen(velocity)
 
     @cached_property
     def displacement(self) -> Array:
-        return _frozen(integrate(self.acceleration * G, self.dt)[1])
+        """Of all samples, in metres and read-only: (sample, support DOF, time)."""
+        _, displacement = integrate(self.acceleration * G, self.dt)
+        return _frozen(displacement)
 
     @classmethod
     def from_records(
@@ -77,26 +105,67 @@ class Motions:
         dt: float | None = None,
         correct: bool = False,
     ) -> Motions:
-        """One sample, from a record for each (support or node, direction).
+        """One sample, from a record for each support and direction.
 
-        Each record starts at its entry in ``offsets`` (s) and is multiplied by that in ``scales``. All are padded to
-        one length at the finest step, or at a finer ``dt``. ``correct=True`` removes drift, as ``Record.corrected``.
+        Parameters
+        ----------
+        records : dict
+            A ``Record`` by (support name or node tag, "x", "y" or "z"). Only its acceleration is used.
+        offsets : dict, optional
+            When each record starts, s, by the same keys; zero by default. If one is negative, time starts there.
+        scales : float or dict, default 1.0
+            A factor on all records, or on some by the same keys.
+        dt : float, optional
+            The time step, s. It is the finest of the records' by default, and may not be coarser.
+        correct : bool, default False
+            Whether to remove each record's drift first, as ``Record.corrected`` does.
+
+        Returns
+        -------
+        Motions
+            The records on one time axis, padded with zeros to one length.
         """
         acceleration, step, notes = recorded.aligned(records, offsets or {}, scales, dt, correct)
-        window = arias_window(acceleration, step)
-        return cls(tuple(records), step, 1, acceleration.shape[1], window, notes, partial(_only, acceleration))
+        return cls(
+            dofs=tuple(records),
+            dt=step,
+            samples=1,
+            steps=acceleration.shape[1],
+            strong_phase=arias_window(acceleration, step),
+            notes=notes,
+            _sample=partial(_only, acceleration),
+        )
 
     @classmethod
     def travelling(
         cls, structure: Structure, records: Mapping[str, Record], wave: WavePassage | None, *, correct: bool = False
     ) -> Motions:
-        """One record for each direction, reaching the supports as ``wave`` does, or all at once if it is None."""
+        """One sample, in which the same record reaches each support in turn.
+
+        Parameters
+        ----------
+        structure : Structure
+            The model whose supports move.
+        records : dict
+            A ``Record`` by global direction: "x", "y" or "z".
+        wave : WavePassage or None
+            It sets the delays. With None all supports move at once.
+        correct : bool, default False
+            Whether to remove each record's drift first, as ``Record.corrected`` does.
+
+        Returns
+        -------
+        Motions
+            A motion for every support that holds the model in one of those directions.
+        """
         layout = layout_of(structure)
         for axis in records:
             check.one_of("A direction of records", axis, sorted({axis for _, axis in layout.dofs}))
         times = np.zeros(len(layout.names)) if wave is None else wave.arrival_time(layout.plan)
-        offsets: dict[Dof, float] = {dof: times[layout.names.index(dof[0])] for dof in layout.dofs if dof[1] in records}
-        return cls.from_records({dof: records[dof[1]] for dof in offsets}, offsets=offsets, correct=correct)
+        arrival = dict(zip(layout.names, times, strict=True))
+        offsets: dict[Dof, float] = {(name, axis): arrival[name] for name, axis in layout.dofs if axis in records}
+        at_supports = {(name, axis): records[axis] for name, axis in offsets}
+        return cls.from_records(at_supports, offsets=offsets, correct=correct)
 
     def _checked(self, sample: int) -> Array:
         if check.whole("sample", sample, 0) >= self.samples:
@@ -107,46 +176,123 @@ class Motions:
         check.one_of("The support DOF", tuple(dof), self.dofs)
         return self.dofs.index(dof)
 
-    def record(self, dof: Dof, sample: int = 0) -> Record:
-        return Record(self._checked(sample)[self._position(dof)] / G, self.dt, f"{dof[0]} {dof[1]}")
+    def _columns(self) -> pd.MultiIndex:
+        return pd.MultiIndex.from_tuples(self.dofs, names=["support", "direction"])
 
-    def to_frame(self, sample: int = 0, quantity: str = "acceleration") -> pd.DataFrame:
-        """One sample by time, with a column for each (support, direction)."""
+    def record(self, dof: Dof, sample: int = 0) -> Record:
+        """One motion of one sample.
+
+        Parameters
+        ----------
+        dof : (str or int, str)
+            One of ``dofs``.
+        sample : int, default 0
+            The sample's number, from 0.
+
+        Returns
+        -------
+        Record
+            That motion, named after its support and direction.
+        """
+        acceleration = self._checked(sample)[self._position(dof)]
+        support, direction = dof
+        return Record(acceleration / G, self.dt, f"{support} {direction}")
+
+    def to_frame(self, sample: int = 0, quantity: Quantity = "acceleration") -> pd.DataFrame:
+        """One sample as a table.
+
+        Parameters
+        ----------
+        sample : int, default 0
+            The sample's number, from 0.
+        quantity : {"acceleration", "velocity", "displacement"}, default "acceleration"
+            In g, m/s or m.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By time in seconds, with a column for each (support, direction).
+        """
         check.one_of("quantity", quantity, _UNITS)
         acceleration = self._checked(sample)
-        values = dict(zip(_UNITS, (acceleration / G, *integrate(acceleration, self.dt)), strict=True))[quantity]
-        columns = pd.MultiIndex.from_tuples(self.dofs, names=["support", "direction"])
-        return pd.DataFrame(values.T, pd.Index(self.time, name="time"), columns)
+        velocity, displacement = integrate(acceleration, self.dt)
+        values = {"acceleration": acceleration / G, "velocity": velocity, "displacement": displacement}[quantity]
+        return pd.DataFrame(values.T, pd.Index(self.time, name="time"), self._columns())
 
     def mean_spectrum(self, periods: ArrayLike, damping: float = 0.05) -> pd.DataFrame:
-        """The mean pseudo-acceleration in g, by period, with a column for each (support, direction)."""
-        at = np.atleast_1d(check.finite_array("periods", periods))
-        omega = 2 * np.pi / np.array([check.positive("A period", period) for period in at])
+        """The mean response spectrum of the samples.
+
+        Parameters
+        ----------
+        periods : float or array_like
+            Positive periods, s.
+        damping : float, default 0.05
+            The damping ratio.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The pseudo-acceleration in g, by period, with a column for each (support, direction).
+        """
+        at = check.periods(periods)
+        omega = 2 * np.pi / at
         oscillators = Oscillators.design(omega, check.damping_ratio("damping", damping), self.dt)
-        total = sum(oscillators.peaks(self._sample(i)) for i in range(self.samples))
-        columns = pd.MultiIndex.from_tuples(self.dofs, names=["support", "direction"])
-        return pd.DataFrame(omega[:, None] ** 2 * total / self.samples / G, pd.Index(at, name="period"), columns)
+        sum_of_peaks = sum(oscillators.peaks(self._sample(i)) for i in range(self.samples))
+        sa = omega[:, None] ** 2 * sum_of_peaks / self.samples / G
+        return pd.DataFrame(sa, pd.Index(at, name="period"), self._columns())
 
     def coherency(self, first: Dof, second: Dof, *, band_omega: float = 1.0) -> pd.Series:
-        """The complex coherency over all samples, in bands of that width. Its phase is positive if ``second`` lags."""
+        """The coherency of two motions, measured over all samples. With few samples its modulus comes out too high.
+
+        Parameters
+        ----------
+        first, second : (str or int, str)
+            Two of ``dofs``.
+        band_omega : float, default 1.0
+            The width of the bands of frequency that are averaged over, rad/s.
+
+        Returns
+        -------
+        pandas.Series
+            Complex values, by the centre of each band in rad/s. The phase is positive if ``second`` lags.
+        """
         rows = [self._position(first), self._position(second)]
-        omega = 2 * np.pi * np.fft.rfftfreq(self.steps, self.dt)
-        sums = np.zeros((3, omega.size), dtype=complex)
-        for i in range(self.samples):
-            a, b = np.fft.rfft(self._sample(i)[rows])
-            sums += [a * b.conj(), a * a.conj(), b * b.conj()]
-        band = (omega // check.positive("band_omega", band_omega)).astype(int)
-        bands, starts = np.unique(band, return_index=True)
-        cross, one, other = np.add.reduceat(sums, starts, axis=1)
-        power = np.maximum(np.sqrt(one.real * other.real), 1e-300)
-        return pd.Series(cross / power, pd.Index((bands + 0.5) * band_omega, name="omega"), name="coherency")
+        pairs = (self._sample(i)[rows] for i in range(self.samples))
+        return measured_coherency(pairs, self.steps, self.dt, check.positive("band_omega", band_omega))
 
     def write(self, folder: str | os.PathLike[str], structure: Structure, *, sample: int = 0) -> None:
-        """One sample as text files in the model's units, with ``motions.py``, which applies them in OpenSeesPy."""
-        placement = placement_of(self, structure, layout_of(structure))
-        opensees_files.write(folder, structure, placement @ self._checked(sample), placement.sum(axis=1) > 0, self.dt)
+        """Write one sample as text files, with a script ``motions.py`` whose ``apply(ops)`` imposes it in OpenSeesPy.
 
-    def plot(self, ax: Axes | None = None, *, sample: int = 0, quantity: str = "displacement") -> Axes:
+        Parameters
+        ----------
+        folder : str or path
+            Where to write. Files of the same names are replaced.
+        structure : Structure
+            The model, which gives the nodes of the supports and the files' unit of length.
+        sample : int, default 0
+            The sample's number, from 0.
+        """
+        placement = placement_of(self, structure, layout_of(structure))
+        moving = np.flatnonzero(placement.any(axis=1))
+        opensees_files.write(folder, structure, placement @ self._checked(sample), moving, self.dt)
+
+    def plot(self, ax: Axes | None = None, *, sample: int = 0, quantity: Quantity = "displacement") -> Axes:
+        """Draw every motion of one sample against time.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+        sample : int, default 0
+            The sample's number, from 0.
+        quantity : {"acceleration", "velocity", "displacement"}, default "displacement"
+            In g, m/s or m.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         frame = self.to_frame(sample, quantity)
         lines = {f"{key} {axis}": frame[key, axis] for key, axis in self.dofs}
         return curves(ax, self.time, lines, "Time (s)", f"{quantity.capitalize()} ({_UNITS[quantity]})")
@@ -165,27 +311,11 @@ def sampler_of(motions: Motions) -> Callable[[int], Array]:
 
 def placement_of(motions: Motions, structure: Structure, layout: Layout) -> Array:
     """The structure's support DOFs from those of the motions, in the model's unit: (support DOF, own DOF)."""
-    own = [(layout.name_of(key), axis) for key, axis in motions.dofs]
-    twice = [dof for dof in own if own.count(dof) > 1]
-    if twice:
-        raise InputError(f"Support {twice[0][0]} is given two motions in {twice[0][1]}.")
-    still = [dof for dof in layout.dofs if dof not in own and dof[1] in {axis for _, axis in own}]
-    if still:
-        raise InputError(f"The motions leave {listed(still)} still, while other supports move in that direction.")
-    unused = [dof for dof in own if dof not in layout.dofs]
-    if len(unused) == len(own):
-        raise InputError(f"No support holds the model in the directions of these motions: {listed(unused)}.")
-    if unused:
-        warn(f"The motions {listed(unused)} are not used: those supports do not hold the model that way.")
-    return np.asarray(
-        np.array([[dof == each for each in own] for dof in layout.dofs]) / metres_per(structure.length_unit)
-    )
-
-
-_UNITS = {"acceleration": "g", "velocity": "m/s", "displacement": "m"}
+    return np.asarray(driven_by(motions.dofs, layout) / metres_per(structure.length_unit))
 
 
 def _only(acceleration: Array, sample: int) -> Array:
+    """The sampler of a single sample. Unlike a lambda, it can be sent to a worker."""
     return acceleration
 
 

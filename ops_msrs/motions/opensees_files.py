@@ -9,9 +9,12 @@ import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs._atomic import replacing
+from ops_msrs.ground.field import AXES
 from ops_msrs.ground.oscillator import integrate
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
+
+_EXTRA_POINTS = 2  # a Path series is zero from its last point on, so the last value is repeated
 
 _SCRIPT = '''"""Support motions written by ops-msrs (format 1), in {unit} and seconds.
 
@@ -44,16 +47,18 @@ def apply(ops, first_tag=9001):
 
 
 def write(folder: str | os.PathLike[str], structure: Structure, acceleration: Array, moving: Array, dt: float) -> None:
+    """``acceleration`` is in the model's units: (support DOF, time). ``moving`` lists the rows that get files."""
+    core = core_of(structure)
     velocity, displacement = integrate(acceleration, dt)
     rows = ""
-    for k in np.flatnonzero(moving).tolist():
+    for k in moving.tolist():
         support, axis = structure.support_dofs[k]
         stem = f"motion-{k + 1}-{axis}"  # a support's name need not be a valid file name
-        nodes = core_of(structure).model.nodes[core_of(structure).model.dof_node[core_of(structure).driven(k)]].tolist()
-        rows += f"    ({stem!r}, {'xyz'.index(axis) + 1}, {nodes}),  # {support!a}\n"
+        nodes = core.model.nodes[core.model.dof_node[core.driven(k)]].tolist()
+        rows += f"    ({stem!r}, {AXES.index(axis) + 1}, {nodes}),  # {support!a}\n"
         for word, values in (("disp", displacement[k]), ("vel", velocity[k]), ("accel", acceleration[k])):
             with replacing(Path(folder, f"{stem}.{word}")) as draft:
-                np.savetxt(draft, np.pad(values, (0, 2), mode="edge"))  # a Path series is zero from its last point on
+                np.savetxt(draft, np.pad(values, (0, _EXTRA_POINTS), mode="edge"))
     with replacing(Path(folder, "motions.py")) as draft:
         text = _SCRIPT.format(unit=structure.length_unit, dt=dt, steps=acceleration.shape[1] - 1, rows=rows)
         draft.write_text(text, encoding="utf-8")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,12 +19,30 @@ from ops_msrs.ground.record import Record, drifts
 from ops_msrs.motions import recorded
 from ops_msrs.motions.conditional import Conditioned
 from ops_msrs.motions.matching import matched
-from ops_msrs.motions.motions import Dof, Motions
+from ops_msrs.motions.motions import Motions
+from ops_msrs.motions.placement import Dof
 from ops_msrs.motions.synthesis import Component, Timing
 from ops_msrs.problem import Problem
 from ops_msrs.structure.structure import Structure
 
 MOST_SAMPLES = 1_000_000
+"""These give a mean peak to a small fraction of a percent: more is a mistake."""
+_COARSEST_DT = 0.1  # s; a longer step holds nothing above 5 Hz
+_SAME_DT = 1e-9  # the relative difference of two steps that is round-off
+
+# The envelope rises and decays over these shares of the strong phase, within these limits (s). They are empirical.
+_RISE_SHARE, _RISE_LIMITS = 1 / 4, (2, 8)
+_DECAY_SHARE, _DECAY_LIMITS = 1 / 2, (3, 12)
+_QUICKEST_RISE = 1.0  # s, beside a record whose strong phase comes early
+
+_Known: TypeAlias = dict[str, dict[int, Record]]
+"""The given records, by component and by the support's place in its field."""
+
+
+class _TimeAxis(NamedTuple):
+    timing: Timing
+    record_start: float
+    """When the given records start on it, s."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +51,19 @@ class Sampler:
 
     fields: tuple[Field, ...]
     components: tuple[Callable[[int], Array], ...]
+    """For each field, what gives the acceleration of a sample in m/s²: (support, time)."""
     projection: Array
+    """(support DOF that moves, support of each component in turn)."""
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"fields": ()}  # workers do not need them, and a user's coherency may not pickle
 
     def along_components(self, sample: int) -> Array:
+        """m/s²: (support of each component in turn, time)."""
         return np.vstack([component(sample) for component in self.components])
 
     def __call__(self, sample: int) -> Array:
+        """m/s²: (support DOF, time)."""
         return np.asarray(self.projection @ self.along_components(sample))
 
 
@@ -56,8 +79,42 @@ def simulate(
 ) -> Motions:
     """Non-stationary motions with the excitation's spectra, coherency, delays and site phases.
 
-    Each sample depends only on ``seed`` and its own number. ``given`` maps (support, component) to records, which
-    every sample then has at those supports. The motions hold no frequency above ``cutoff_hz``.
+    A stationary random field of displacement is switched on and off by an envelope, so every sample starts and ends at
+    rest. For a response spectrum, the power spectrum is adjusted until the mean spectrum of the ensemble meets it from
+    0.1 to 4 s, and the mean peak ground displacement its own; a miss of over 10 % is warned of. Longer periods give way
+    to the ground displacement. Single samples scatter about the spectrum, as real records do.
+
+    Parameters
+    ----------
+    structure : Structure
+        The model whose supports move.
+    excitation : Excitation
+        The ground motion. Its ``duration`` is the time for which the envelope holds.
+    samples : int, default 1
+        How many samples. They are made only when they are needed.
+    dt : float, default 0.01
+        The time step, s; at most 0.1, and no coarser than a given record's.
+    seed : int, default 0
+        A sample depends on this and on its own number, but not on how many samples there are.
+    given : dict, optional
+        A ``Record`` by (support name or node tag, component), which every sample then has at that support. The other
+        supports are conditioned on them (Vanmarcke and Fenton 1991). The result's notes say when the records start.
+    cutoff_hz : float, default 50.0
+        The simulated motions hold no frequency above this, Hz.
+
+    Returns
+    -------
+    Motions
+        The acceleration (g), velocity (m/s) and displacement (m) of each support DOF that moves, in global axes.
+
+    Examples
+    --------
+    With the names of ``help(ms)``, the mean spectrum at a pier is near its target:
+
+    >>> motions = ms.simulate(bridge, shaking, samples=100, dt=0.02)
+    >>> mean = motions.mean_spectrum(0.5).iloc[0, 0]
+    >>> print(f"{mean / site.sa(0.5):.1f}")
+    1.0
     """
     problem = Problem.of(structure, excitation)
     return simulate_problem(problem, samples=samples, dt=dt, seed=seed, given=given, cutoff_hz=cutoff_hz)
@@ -69,66 +126,87 @@ def simulate_problem(
     """``simulate`` for an excitation that has been placed."""
     if check.whole("samples", samples) > MOST_SAMPLES:
         raise InputError(f"samples = {samples:,} is more than the limit of {MOST_SAMPLES:,}.")
-    dt, seed = check.positive("dt", dt, most=0.1, hint="It is in seconds."), check.whole("seed", seed, 0)
+    dt = check.positive("dt", dt, most=_COARSEST_DT, hint="It is in seconds.")
+    seed = check.whole("seed", seed, 0)
     cutoff = 2 * np.pi * check.positive("cutoff_hz", cutoff_hz)
-    fields, notes = list(problem.consistent_fields), list(problem.notes)
+    fields = problem.consistent_fields
     if any(not has_finite_displacement(power) for field in fields for power in field.powers):
         raise InputError(
             "A power spectrum has no finite ground displacement, so it cannot be simulated. Use psd.CloughPenzien."
         )
-    known = _known(problem.layout, fields, given) if given is not None else {}
+    known = {} if given is None else _known(problem.layout, fields, given, dt)
     if not known:
-        fields = [field.simplest() for field in fields]
-    timing, offsets = _timing(fields, known, problem.duration, dt)
+        fields = tuple(field.simplest() for field in fields)
+    timing, record_start = _time_axis(fields, known, problem.duration, dt)
+
+    notes = list(problem.notes)
     components: list[Callable[[int], Array]] = []
     for field in fields:
-        free, misfits = matched(Component.of(field, timing, (seed, AXES.index(field.axis)), cutoff), field)
+        own_seed = (seed, AXES.index(field.axis))  # the components are independent
+        free, misfits = matched(Component.of(field, timing, own_seed, cutoff), field)
         notes += misfits
-        records = known.get(field.axis, {})
-        series = np.array([recorded.placed(record, offsets, dt, timing.steps) for record in records.values()])
-        components.append(Conditioned.of(free, np.array(list(records)), series) if records else free)
-    for record in (given or {}).values():
-        if drifts(record.displacement):
-            notes.append(warn(f"The displacement of {record.name} drifts. Use record.corrected()."))
-        if record.dt < dt * (1 - 1e-9):
-            raise InputError(f"dt = {dt:g} s is coarser than {record.name}, whose step is {record.dt:g} s.")
-    if known:
-        notes.append(f"The given records start at {offsets:g} s.")
+        components.append(_conditioned(free, known[field.axis], record_start) if field.axis in known else free)
+    if given:
+        drifting = [record for record in given.values() if drifts(record.displacement)]
+        notes += [warn(f"The displacement of {record.name} drifts. Use record.corrected().") for record in drifting]
+        notes.append(f"The given records start at {record_start:g} s.")
+
     projection = np.hstack([field.projection for field in fields])
     moving = np.flatnonzero(projection.any(axis=1))
-    dofs = tuple(problem.layout.dofs[k] for k in moving)
-    first = timing.start + timing.rise + max(field.arrival_time.max() for field in fields) / 2
-    sampler = Sampler(tuple(fields), tuple(components), projection[moving])
-    return Motions(dofs, dt, int(samples), timing.steps, (first, first + timing.duration), tuple(notes), sampler)
+    strong_start = timing.start + timing.rise + _longest_delay(fields) / 2  # when the wave is half way across
+    return Motions(
+        dofs=tuple(problem.layout.dofs[k] for k in moving),
+        dt=dt,
+        samples=int(samples),
+        steps=timing.steps,
+        strong_phase=(strong_start, strong_start + timing.duration),
+        notes=tuple(notes),
+        _sample=Sampler(fields, tuple(components), projection[moving]),
+    )
 
 
-def _known(layout: Layout, fields: list[Field], given: Mapping[Dof, Record]) -> dict[str, dict[int, Record]]:
-    """The records by component and by the support's place in it."""
+def _known(layout: Layout, fields: Sequence[Field], given: Mapping[Dof, Record], dt: float) -> _Known:
     recorded.check_keys(given)
     names = {field.axis: field.names for field in fields}
-    known: dict[str, dict[int, Record]] = {}
+    known: _Known = {}
     for (key, axis), record in given.items():
         name = layout.name_of(key)
         if name not in names.get(axis, ()):
             raise InputError(f"A record is given for support {name} in {axis}, where the excitation has no motion.")
-        if known.setdefault(axis, {}).setdefault(names[axis].index(name), record) is not record:
+        if record.dt < dt * (1 - _SAME_DT):
+            raise InputError(f"dt = {dt:g} s is coarser than {record.name}, whose step is {record.dt:g} s.")
+        records = known.setdefault(axis, {})
+        if records.setdefault(names[axis].index(name), record) is not record:
             raise InputError(f"Support {name} is given two records in {axis}.")
     return known
 
 
-def _timing(
-    fields: list[Field], known: dict[str, dict[int, Record]], duration: float, dt: float
-) -> tuple[Timing, float]:
-    """The time axis, and when the given records start on it: late enough for the supports that the wave meets first."""
-    delay = max(field.arrival_time.max() for field in fields)
-    timing = Timing(dt, 0, 0.0, float(np.clip(duration / 4, 2, 8)), duration, float(np.clip(duration / 2, 3, 12)))
-    end, offset = 0.0, 0.0
+def _conditioned(free: Component, records: Mapping[int, Record], start: float) -> Conditioned:
+    series = [recorded.placed(record, start, free.timing.dt, free.timing.steps) for record in records.values()]
+    return Conditioned.of(free, np.array(list(records)), np.array(series))
+
+
+def _longest_delay(fields: Sequence[Field]) -> float:
+    return float(max(field.arrival_time.max() for field in fields))
+
+
+def _time_axis(fields: Sequence[Field], known: _Known, duration: float, dt: float) -> _TimeAxis:
+    """Long enough for the envelope and the records to pass every support."""
+    rise = float(np.clip(_RISE_SHARE * duration, *_RISE_LIMITS))
+    decay = float(np.clip(_DECAY_SHARE * duration, *_DECAY_LIMITS))
+    start = record_start = record_end = 0.0
     given = [(record, field.arrival_time[k]) for field in fields for k, record in known.get(field.axis, {}).items()]
     if given:
-        offset = float(np.ceil(max(arrival for _, arrival in given) / dt - 1e-6) * dt)
-        strong = offset + float(np.mean([record.strong_phase[0] - arrival for record, arrival in given]))
-        rise = float(np.clip(strong, 1.0, timing.rise))
-        timing = replace(timing, start=max(strong - rise, 0.0), rise=rise)
-        end = offset + max(record.time[-1] for record, _ in given)
-    end = max(end, timing.start + timing.rise + duration + timing.decay) + delay
-    return replace(timing, steps=recorded.checked_steps(end, dt) + 1), offset
+        # The records start on a whole step, late enough for the supports that the wave meets before theirs.
+        latest_arrival = max(arrival for _, arrival in given)
+        record_start = float(np.ceil(latest_arrival / dt - recorded.STEP_ROUND_OFF) * dt)
+        record_end = record_start + max(record.time[-1] for record, _ in given)
+
+        # The envelope reaches its top when the records' strong phase reaches the first support.
+        onsets = [record.strong_phase[0] - arrival for record, arrival in given]
+        onset = record_start + float(np.mean(onsets))
+        rise = float(np.clip(onset, _QUICKEST_RISE, rise))
+        start = max(onset - rise, 0.0)
+    end = max(record_end, start + rise + duration + decay) + _longest_delay(fields)
+    steps = recorded.checked_steps(end, dt) + 1
+    return _TimeAxis(Timing(dt=dt, steps=steps, start=start, rise=rise, duration=duration, decay=decay), record_start)

@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 import ops_msrs as ms
+from ops_msrs.motions.delay import delayed
 from tests import models, textbook
 from tests.models import G, ops
 
@@ -110,6 +111,22 @@ def test_conditional_samples_keep_the_record_and_follow_its_coherency(structure)
         )
 
 
+def test_a_record_is_carried_to_other_soils_by_the_ratio_of_their_spectra(structure):
+    """Coherent motion leaves nothing to chance: each support has S_k1 / S_11 times the record."""
+    powers = [textbook.soil(), textbook.soil(9, 0.4), textbook.soil(g0=0.04)]
+    coherent, sources = ms.coherency.Coherent(), dict(zip(("S1", "S2", "S3"), powers, strict=True))
+    excitation = shaking(sources, coherency=coherent, site={"S2": ms.SoilColumn(9, 0.3)})
+    record = ms.simulate(structure, shaking(powers[0]), seed=4).record(("S1", "x"))
+    motions = ms.simulate(structure, excitation, given={("S1", "x"): record})
+    omega = 2 * np.pi * np.fft.rfftfreq(motions.steps, motions.dt)
+    band = (omega > 3) & (omega < 60)
+    spectrum = textbook.cross_spectrum(omega[band], powers, X, coherent, 600, [(1e9, 0.1), (9, 0.3), (1e9, 0.1)])
+    fourier = np.fft.rfft(motions.acceleration[0])[:, band]
+    for k in (1, 2):
+        expected = spectrum[:, k, 0] / spectrum[:, 0, 0] * fourier[0]
+        assert np.linalg.norm(fourier[k] - expected) < 0.01 * np.linalg.norm(expected)
+
+
 def test_conditioning_on_both_ends_narrows_the_middle(structure):
     truth = ms.simulate(structure, shaking(textbook.soil(), wave=None), seed=7)
     errors = []
@@ -132,6 +149,21 @@ def test_records_of_unequal_steps_lengths_offsets_and_scales(recwarn):
     assert motions.acceleration[0, 0, :801] == pytest.approx(-2 * pulse(0.005).acceleration, abs=1e-3)
     assert motions.acceleration[0, 2] == pytest.approx(pulse(0.005, 6.505, 2.5012).acceleration, abs=1e-9)
     assert not recwarn
+
+
+def test_a_delay_need_not_be_a_whole_number_of_steps():
+    steps = np.random.default_rng(0).uniform(0, 60, 5)
+    expected = [pulse(0.01, 9.99, start=0.01 * each).acceleration for each in steps]
+    np.testing.assert_allclose(delayed(pulse(0.01).acceleration, steps, 1000), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("periods", "message"),
+    [([1, 0], "must be positive"), ([], "at least one"), ([[1, 2]], "shape"), (np.nan, "finite")],
+)
+def test_bad_periods_of_a_mean_spectrum_are_named(periods, message):
+    with pytest.raises(ms.InputError, match=f"periods.*{message}"):
+        ms.Motions.from_records({("S1", "x"): pulse(0.01)}).mean_spectrum(periods)
 
 
 def test_a_travelling_record_leaves_no_differential_drift(structure):

@@ -1,0 +1,20 @@
+"""Delaying a series by a time that need not be a whole number of steps."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft
+
+from ops_msrs._arrays import Array
+
+
+def delayed(series: Array, steps: Array | float, size: int) -> Array:
+    """``series``, padded with zeros to ``size`` points and later by ``steps``. A list of delays gives a row for each.
+
+    Linear interpolation would smooth the high frequencies; a shift of phase does not. But the result is periodic: the
+    ripple that an abrupt start sends before time zero comes back at the far end. So make ``size`` at least twice the
+    length that is wanted, and decide what to do with the rest.
+    """
+    cycles_per_step = fft.rfftfreq(size)
+    phase = np.exp(-2j * np.pi * cycles_per_step * np.asarray(steps)[..., None])
+    return np.asarray(fft.irfft(fft.rfft(series, size) * phase, size))
