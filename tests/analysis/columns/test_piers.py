@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.signal
 
 import ops_msrs as ms
 from tests import models
@@ -61,6 +62,21 @@ def test_the_governing_pier_is_within_10_percent_of_the_time_history(period, tau
     check, exact = against_time_history(shaking(), period, tau, inertias, azimuth)
     assert check["shear"].max() == pytest.approx(exact.max(), rel=0.1)
     assert check["shear"].iloc[exact.argmax()] == pytest.approx(exact.max(), rel=0.1)
+
+
+@pytest.mark.parametrize(("azimuth", "lags"), [(0, [-5, -1, 3, 7, 11]), (180, [5, 1, -3, -7, -11])])
+def test_the_reference_point_has_the_weighted_mean_of_the_delayed_records(azimuth, lags):
+    """Eqs. 5, 9 and 20 by hand. The deck is lopsided, and its piers lag the point at 25 m by whole steps."""
+    (structure, _), record, shares = deck_on_columns(0.1), shaking(), np.array([4, 1, 1, 1, 1]) / 8
+    given = {100 + n: 1e6 * share for n, share in enumerate(shares)}
+    check = ms.pier_check(structure, record, direction="x", wave=ms.WavePassage(1000, azimuth), stiffness=given)
+    a, v = (
+        shares @ [np.pad(series, (20 + lag, 20 - lag)) for lag in lags]
+        for series in (record.acceleration * models.G, record.velocity)
+    )
+    omega, tau = 2 * np.pi / check.period, record.dt * np.array(lags)[:, None]
+    u = scipy.signal.lsim(([-1], [1, 0.1 * omega, omega**2]), a, record.dt * np.arange(a.size))[1]
+    np.testing.assert_allclose(check.to_frame()["drift"], np.abs(u + v * tau - a * tau**2 / 2).max(axis=1), rtol=1e-6)
 
 
 def test_it_is_poor_near_the_reference_point_and_says_so():
