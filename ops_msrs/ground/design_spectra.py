@@ -2,50 +2,126 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
+from typing import Literal, NamedTuple
+
 import numpy as np
 
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._units import G
-from ops_msrs.ground.spectrum import Extended, Spectrum, acceleration, checked_pgd, eurocode_correction
+from ops_msrs.ground.spectrum import (
+    REFERENCE_DAMPING,
+    Extended,
+    Spectrum,
+    acceleration,
+    checked_pgd,
+    eurocode_correction,
+)
 
 _IN_G = "It is in g; if this is m/s², divide by 9.81."
+# In g. These limits lie above the codes' values and below most that are really in m/s². They are not from the codes.
+_MOST_AG, _DOUBTFUL_AG = 1.5, 0.8
+_MOST_AS, _MOST_SDS, _MOST_SD1 = 2.0, 4.0, 3.0
 
-# S, T_B, T_C, T_D by spectrum type and ground type
-_EUROCODE = {
+
+class _Shape(NamedTuple):
+    """The recommended values of EN 1998-1:2004."""
+
+    factor: float
+    """The peak ground acceleration over a_g: the soil factor S, or a_vg/a_g for vertical motion."""
+    tb: float
+    tc: float
+    td: float
+
+
+# By spectrum type, and for horizontal motion by ground type
+_HORIZONTAL = {
     1: {
-        "A": (1.00, 0.15, 0.4, 2.0),
-        "B": (1.20, 0.15, 0.5, 2.0),
-        "C": (1.15, 0.20, 0.6, 2.0),
-        "D": (1.35, 0.20, 0.8, 2.0),
-        "E": (1.40, 0.15, 0.5, 2.0),
+        "A": _Shape(factor=1.00, tb=0.15, tc=0.4, td=2.0),
+        "B": _Shape(factor=1.20, tb=0.15, tc=0.5, td=2.0),
+        "C": _Shape(factor=1.15, tb=0.20, tc=0.6, td=2.0),
+        "D": _Shape(factor=1.35, tb=0.20, tc=0.8, td=2.0),
+        "E": _Shape(factor=1.40, tb=0.15, tc=0.5, td=2.0),
     },
     2: {
-        "A": (1.00, 0.05, 0.25, 1.2),
-        "B": (1.35, 0.05, 0.25, 1.2),
-        "C": (1.50, 0.10, 0.25, 1.2),
-        "D": (1.80, 0.10, 0.30, 1.2),
-        "E": (1.60, 0.05, 0.25, 1.2),
+        "A": _Shape(factor=1.00, tb=0.05, tc=0.25, td=1.2),
+        "B": _Shape(factor=1.35, tb=0.05, tc=0.25, td=1.2),
+        "C": _Shape(factor=1.50, tb=0.10, tc=0.25, td=1.2),
+        "D": _Shape(factor=1.80, tb=0.10, tc=0.30, td=1.2),
+        "E": _Shape(factor=1.60, tb=0.05, tc=0.25, td=1.2),
     },
 }
-_EUROCODE_TE = {"A": 4.5, "B": 5.0, "C": 6.0, "D": 6.0, "E": 6.0}
+_VERTICAL = {
+    1: _Shape(factor=0.90, tb=0.05, tc=0.15, td=1.0),
+    2: _Shape(factor=0.45, tb=0.05, tc=0.15, td=1.0),
+}
+_HORIZONTAL_PLATEAU, _VERTICAL_PLATEAU = 2.5, 3.0  # Sa on the plateau over the peak ground acceleration, at 5 %
+_GROUND_DISPLACEMENT = 0.025  # the code's d_g over a_g S T_C T_D
+# Annex A, in seconds
+_TE = {"A": 4.5, "B": 5.0, "C": 6.0, "D": 6.0, "E": 6.0}
+_TF = 10.0
+
+# The American codes
+_T0_OVER_TS = 0.2  # the plateau runs from T_0 to T_s
+_ASCE_PGA_OVER_SDS = 0.4
+_ASCE_LEAST_LONG_PERIOD = 10.0  # s; our choice, as the code's shape has no end
+_LEAST_DAMPING, _MOST_DAMPING = 0.005, 0.3  # our choice; both corrections grow without bound towards zero damping
 
 
 class Eurocode8(Spectrum):
     """The elastic spectrum of EN 1998-1:2004, with the long-period end of its Annex A.
 
-    ``ag`` is the design acceleration on rock in g, also for ``vertical=True``, where ``vertical_ratio``
-    (a_vg/a_g) scales it. The other arguments override the recommended values, as national annexes do.
-    Annex A covers horizontal type 1 spectra; the others borrow its ``te`` and ``tf``.
+    With η = max(sqrt(10 / (5 + 100 ζ)), 0.55), Sa / (a_g S) is::
+
+        1 + (T/T_B) (2.5 η - 1)    up to T_B
+        2.5 η                      up to T_C
+        2.5 η T_C / T              up to T_D
+        2.5 η T_C T_D / T²         up to T_E
+
+    The code's ground displacement is d_g = 0.025 a_g S T_C T_D. From 2.5 η d_g at T_E, the displacement runs linearly
+    to ``pgd`` at T_F, and stays there. Annex A covers horizontal type 1 spectra; the others borrow its T_E and T_F.
+    The optional arguments override the recommended values, as national annexes do.
+
+    Parameters
+    ----------
+    ag : float
+        The horizontal design acceleration on rock, g. It is the same for a vertical spectrum.
+    ground : {"A", "B", "C", "D", "E"}, default "A"
+        The ground type.
+    spectrum_type : {1, 2}, default 1
+        Type 1 is for large earthquakes, and type 2 for moderate ones.
+    vertical : bool, default False
+        Give the vertical spectrum, which has a_vg in place of a_g S, 3.0 in place of 2.5, and its own corners.
+    soil_factor : float, optional
+        S, for a horizontal spectrum.
+    vertical_ratio : float, optional
+        a_vg/a_g, for a vertical spectrum. By default 0.90 for type 1, and 0.45 for type 2.
+    plateau : float, optional
+        The amplification that replaces 2.5 or 3.0.
+    tb, tc, td, te, tf : float, optional
+        The corner periods, s. They must increase.
+    pgd : float, optional
+        The peak ground displacement, m. By default it is d_g.
+
+    Examples
+    --------
+    On ground C, S is 1.15 and T_C is 0.6 s:
+
+    >>> spectrum = ms.spectra.Eurocode8(ag=0.2, ground="C")
+    >>> spectrum.sa([0, 0.4, 1.0])
+    array([0.23 , 0.575, 0.345])
+    >>> print(f"{spectrum.pgd:.4f} m")
+    0.0677 m
     """
 
     def __init__(
         self,
         ag: float,
-        ground: str = "A",
+        ground: Literal["A", "B", "C", "D", "E"] = "A",
         *,
-        spectrum_type: int = 1,
+        spectrum_type: Literal[1, 2] = 1,
         vertical: bool = False,
         soil_factor: float | None = None,
         vertical_ratio: float | None = None,
@@ -57,37 +133,49 @@ class Eurocode8(Spectrum):
         tf: float | None = None,
         pgd: float | None = None,
     ) -> None:
-        check.one_of("spectrum_type", spectrum_type, _EUROCODE)
-        check.one_of("ground", ground, _EUROCODE_TE)
-        self.ag = check.positive("ag", ag, most=1.5, hint=_IN_G)
-        self.ground, self.spectrum_type, self.horizontal = ground, spectrum_type, not vertical
-        if (soil_factor if vertical else vertical_ratio) is not None:
+        check.one_of("spectrum_type", spectrum_type, _HORIZONTAL)
+        check.one_of("ground", ground, _TE)
+        self.ag = check.positive("ag", ag, most=_MOST_AG, hint=_IN_G)
+        self.ground = ground
+        self.spectrum_type = spectrum_type
+        self.horizontal = not vertical
+        misplaced = soil_factor if vertical else vertical_ratio
+        if misplaced is not None:
             raise InputError("soil_factor is for horizontal spectra, and vertical_ratio for vertical ones.")
-        factor, *corners = _EUROCODE[spectrum_type][ground]
         if vertical:
-            factor, corners = (0.90 if spectrum_type == 1 else 0.45), [0.05, 0.15, 1.0]
-            self._pga = self.ag * _override("vertical_ratio", vertical_ratio, factor)
+            usual = _VERTICAL[spectrum_type]
+            self._pga = self.ag * _override("vertical_ratio", vertical_ratio, usual.factor)
+            self._plateau = _override("plateau", plateau, _VERTICAL_PLATEAU)
         else:
-            self._pga = self.ag * _override("soil_factor", soil_factor, factor)
-        self._plateau = _override("plateau", plateau, 3.0 if vertical else 2.5)
-        given = {"tb": tb, "tc": tc, "td": td, "te": te, "tf": tf}
-        usual = [*corners, _EUROCODE_TE[ground], 10.0]
-        self.corners = np.array([_override(*pair, each) for pair, each in zip(given.items(), usual, strict=True)])
+            usual = _HORIZONTAL[spectrum_type][ground]
+            self._pga = self.ag * _override("soil_factor", soil_factor, usual.factor)
+            self._plateau = _override("plateau", plateau, _HORIZONTAL_PLATEAU)
+        tb = _override("tb", tb, usual.tb)
+        tc = _override("tc", tc, usual.tc)
+        td = _override("td", td, usual.td)
+        te = _override("te", te, _TE[ground])
+        tf = _override("tf", tf, _TF)
+        self.corners = np.array([tb, tc, td, te, tf])
         if (np.diff(self.corners) <= 0).any():
             raise InputError(f"The periods tb, tc, td, te and tf must increase, but are {self.corners.tolist()}.")
-        self._code_pgd = float(0.025 * self._pga * G * self.corners[1] * self.corners[2])
+        self._code_pgd = _GROUND_DISPLACEMENT * self._pga * G * tc * td
         self.pgd = self._code_pgd if pgd is None else checked_pgd(pgd)
-        if self.ag > 0.8:
+        if self.ag > _DOUBTFUL_AG:
             self.doubts = (f"ag = {self.ag:g} g is above any European hazard map. Check that it is not in m/s².",)
 
     def _sa(self, periods: Array, damping: Array) -> Array:
         tb, tc, td, te, tf = self.corners
-        top = self._plateau * eurocode_correction(damping)
+        plateau = self._plateau * eurocode_correction(damping)
+        rising = 1 + periods / tb * (plateau - 1)
+        # 1 up to T_C, then T_C/T up to T_D, and then T_C T_D/T²
         falling = tc / np.maximum(periods, tc) * td / np.maximum(periods, td)
-        sa = self._pga * np.where(periods < tb, 1 + periods / tb * (top - 1), top * falling)
+        sa = self._pga * np.where(periods < tb, rising, plateau * falling)
+
+        # Annex A
         far = periods > te
-        share = np.minimum((periods[far] - te) / (tf - te), 1)
-        sa[far] = acceleration((1 - share) * top[far] * self._code_pgd + share * self.pgd, periods[far])
+        towards_tf = np.minimum((periods[far] - te) / (tf - te), 1)
+        sd = (1 - towards_tf) * plateau[far] * self._code_pgd + towards_tf * self.pgd
+        sa[far] = acceleration(sd, periods[far])
         return np.asarray(sa)
 
     def __repr__(self) -> str:
@@ -104,57 +192,114 @@ class _TwoPeriod(Extended):
 
     horizontal = True
 
-    def __init__(self, start: float, sds: float, sd1: float, tl: float, end: float, pgd: float | None) -> None:
-        self.sds = check.positive("sds", sds, most=4.0, hint=_IN_G)
-        self.sd1 = check.positive("sd1", sd1, most=3.0, hint=_IN_G)
-        self._start, self._tl, self._ts = start, tl, self.sd1 / self.sds
-        self.long_period = check.positive("long_period", end)
-        if min(tl, end) <= self._ts:
+    def __init__(self, *, pga: float, sds: float, sd1: float, tl: float, long_period: float, pgd: float | None) -> None:
+        self.sds = check.positive("sds", sds, most=_MOST_SDS, hint=_IN_G)
+        self.sd1 = check.positive("sd1", sd1, most=_MOST_SD1, hint=_IN_G)
+        self.long_period = check.positive("long_period", long_period)
+        self._pga = pga
+        self._ts = self.sd1 / self.sds
+        self._t0 = _T0_OVER_TS * self._ts
+        self._tl = tl
+        end_of_velocity_branch = min(tl, long_period)
+        if end_of_velocity_branch <= self._ts:
             raise InputError(f"tl and long_period must lie beyond the plateau, which ends at {self._ts:.3g} s.")
-        self.corners = np.unique([0.2 * self._ts, self._ts, min(tl, end), end])
+        self.corners = np.unique([self._t0, self._ts, end_of_velocity_branch, long_period])
         self._set_pgd(pgd, f"The {type(self).__name__} spectrum")
 
+    @abstractmethod
     def _correction(self, damping: Array) -> Array:
-        raise NotImplementedError
+        """Sa over that at 5 %."""
 
     def _given(self, periods: Array, damping: Array) -> Array:
-        top, t0 = self.sds * self._correction(damping), 0.2 * self._ts
+        plateau = self.sds * self._correction(np.clip(damping, _LEAST_DAMPING, _MOST_DAMPING))
+        rising = self._pga + (plateau - self._pga) * periods / self._t0
+        # 1 up to T_s, then T_s/T up to T_L, and then T_s T_L/T²
         falling = self._ts / np.maximum(periods, self._ts) / np.maximum(periods / self._tl, 1)
-        return np.where(periods < t0, self._start + (top - self._start) * periods / t0, top * falling)
+        return np.where(periods < self._t0, rising, plateau * falling)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(sds={self.sds:g} g, sd1={self.sd1:g} g, PGD {self.pgd:.3g} m)"
 
 
 class ASCE7(_TwoPeriod):
-    """The two-period spectrum of ASCE 7: ``sds`` and ``sd1`` in g, ``tl`` in seconds.
+    """The two-period spectrum of ASCE 7.
 
-    The code's shape holds up to ``long_period`` (by default 2 ``tl``, and at least 10 s); then the displacement
-    tends to ``pgd``. Other damping ratios scale it by (5.6 - ln(100 ζ))/4, normalised to 1 at 5 %.
+    With T_s = S_D1/S_DS and T_0 = 0.2 T_s, Sa is::
+
+        S_DS (0.4 + 0.6 T/T_0)    up to T_0
+        S_DS                      up to T_s
+        S_D1 / T                  up to T_L
+        S_D1 T_L / T²             up to long_period
+
+    Beyond that, the displacement tends to ``pgd`` quadratically in frequency. Other damping ratios scale the plateau
+    and all that follows it by (5.6 - ln(100 ζ)) / (5.6 - ln 5), with ζ held between 0.5 and 30 %.
+
+    Parameters
+    ----------
+    sds, sd1 : float
+        The design accelerations at short periods and at 1 s, g.
+    tl : float
+        The long-period transition T_L, s.
+    pgd : float, optional
+        The peak ground displacement, m. Pseudo-static responses depend directly on it. By default it is estimated as
+        the largest spectral displacement over 1.4, and an analysis warns of that.
+    long_period : float, optional
+        The period up to which the code's shape holds, s. By default it is twice ``tl``, and at least 10 s.
+
+    Examples
+    --------
+    >>> ms.spectra.ASCE7(sds=1.0, sd1=0.6, tl=8, pgd=0.4).sa([0, 0.5, 2])
+    array([0.4, 1. , 0.3])
     """
 
     def __init__(
         self, sds: float, sd1: float, tl: float, *, pgd: float | None = None, long_period: float | None = None
     ) -> None:
         tl = check.positive("tl", tl)
-        end = max(2 * tl, 10.0) if long_period is None else long_period
-        super().__init__(0.4 * check.positive("sds", sds), sds, sd1, tl, end, pgd)
+        if long_period is None:
+            long_period = max(2 * tl, _ASCE_LEAST_LONG_PERIOD)
+        pga = _ASCE_PGA_OVER_SDS * check.positive("sds", sds)
+        super().__init__(pga=pga, sds=sds, sd1=sd1, tl=tl, long_period=long_period, pgd=pgd)
 
     def _correction(self, damping: Array) -> Array:
-        return np.asarray((5.6 - np.log(100 * np.clip(damping, 0.005, 0.3))) / (5.6 - np.log(5)))
+        return np.asarray((5.6 - np.log(100 * damping)) / (5.6 - np.log(100 * REFERENCE_DAMPING)))
 
 
 class AASHTO(_TwoPeriod):
-    """The three-point spectrum of AASHTO: ``a_s`` (at zero period), ``sds`` and ``sd1``, in g.
+    """The three-point spectrum of AASHTO.
 
-    The code's displacement grows without bound, so it holds only up to ``long_period``; then it tends to
-    ``pgd``. Other damping ratios scale it by (0.05/ζ)^0.3, with ζ held between 0.5 and 30 %.
+    With T_s = S_D1/S_DS and T_0 = 0.2 T_s, Sa is::
+
+        A_s + (S_DS - A_s) T/T_0    up to T_0
+        S_DS                        up to T_s
+        S_D1 / T                    up to long_period
+
+    The code's displacement grows without bound, so beyond that it tends to ``pgd`` quadratically in frequency. Other
+    damping ratios scale the plateau and all that follows it by (0.05/ζ)^0.3, with ζ held between 0.5 and 30 %.
+
+    Parameters
+    ----------
+    a_s : float
+        The acceleration at zero period, g.
+    sds, sd1 : float
+        The design accelerations at short periods and at 1 s, g.
+    pgd : float, optional
+        The peak ground displacement, m. Pseudo-static responses depend directly on it. By default it is estimated as
+        the largest spectral displacement over 1.4, and an analysis warns of that.
+    long_period : float, default 10.0
+        The period up to which the code's shape holds, s.
+
+    Examples
+    --------
+    >>> ms.spectra.AASHTO(a_s=0.45, sds=1.0, sd1=0.5, pgd=0.3).sa([0, 0.3, 2])
+    array([0.45, 1.  , 0.25])
     """
 
     def __init__(
         self, a_s: float, sds: float, sd1: float, *, pgd: float | None = None, long_period: float = 10.0
     ) -> None:
-        super().__init__(check.positive("a_s", a_s, most=2.0, hint=_IN_G), sds, sd1, np.inf, long_period, pgd)
+        pga = check.positive("a_s", a_s, most=_MOST_AS, hint=_IN_G)
+        super().__init__(pga=pga, sds=sds, sd1=sd1, tl=np.inf, long_period=long_period, pgd=pgd)
 
     def _correction(self, damping: Array) -> Array:
-        return np.asarray((0.05 / np.clip(damping, 0.005, 0.3)) ** 0.3)
+        return np.asarray((REFERENCE_DAMPING / damping) ** 0.3)

@@ -9,9 +9,10 @@ import numpy as np
 from ops_msrs._arrays import Array
 from ops_msrs.ground import coherency
 from ops_msrs.ground.excitation import SoilColumn, Source
+from ops_msrs.ground.nearest_correlation import nearest_valid
 from ops_msrs.ground.power_spectra import PowerEnvelope, PowerSpectrum
 from ops_msrs.ground.spectrum import Envelope
-from ops_msrs.ground.spectrum_conversion import as_spectrum, from_spectrum
+from ops_msrs.ground.spectrum_conversion import ConversionMethod, as_spectrum, from_spectrum
 
 AXES = ("x", "y", "z")
 
@@ -22,13 +23,18 @@ class Field:
 
     axis: str
     names: tuple[str, ...]
+    """The supports. Every other field follows their order."""
     sources: tuple[Source, ...]
+    """What the user gave for each support."""
     powers: tuple[PowerSpectrum, ...]
+    """The same, with each response spectrum converted."""
     coherency: coherency.Coherency
     distance: Array
     """Between supports in plan, m: (support, support)."""
     arrival_time: Array
+    """Seconds after the wave reaches the first of them."""
     sites: tuple[SoilColumn | None, ...]
+    """None is rock."""
     projection: Array
     """The structure's support DOFs for a unit motion of each support: (support DOF, support)."""
 
@@ -37,8 +43,10 @@ class Field:
         """Whether every support moves alike."""
         model = self.coherency
         coherent = isinstance(model, coherency.Coherent) or model == coherency.LucoWong(0)
-        alike = len(set(self.sources)) == len(set(self.sites)) == 1 and not self.arrival_time.any()
-        return len(self.names) == 1 or (coherent and alike)
+        one_source = len(set(self.sources)) == 1
+        one_site = len(set(self.sites)) == 1
+        delayed = self.arrival_time.any()
+        return len(self.names) == 1 or (coherent and one_source and one_site and not delayed)
 
     @property
     def signature(self) -> tuple[object, ...]:
@@ -55,19 +63,24 @@ class Field:
         return np.asarray(amplitudes * np.exp(1j * np.column_stack(phases)))
 
     def modulus(self, omega: Array, *, repair: bool = True) -> Array:
-        """|γ| as valid correlation matrices: (frequency, support, support)."""
+        """|γ|, repaired to valid correlation matrices unless ``repair`` is off: (frequency, support, support)."""
         size = len(self.names)
         first, second = np.triu_indices(size, 1)
-        distances, where = np.unique(self.distance[first, second], return_inverse=True)
-        values = np.column_stack([coherency.modulus(self.coherency, omega, distances), np.ones(omega.size)])
-        places = np.full((size, size), distances.size)
-        places[first, second] = places[second, first] = where
-        matrices = values.take(places, axis=1)
-        return coherency.nearest_valid(matrices) if repair and not coherency.always_valid(self.coherency) else matrices
+        # The model is evaluated once for each distinct distance. A last column of ones serves the diagonal.
+        distances, column_of_pair = np.unique(self.distance[first, second], return_inverse=True)
+        between = coherency.modulus(self.coherency, omega, distances)
+        values = np.column_stack([between, np.ones(omega.size)])
+        columns = np.full((size, size), distances.size)
+        columns[first, second] = columns[second, first] = column_of_pair
+        matrices = values.take(columns, axis=1)
+        if repair and not coherency.always_valid(self.coherency):
+            return nearest_valid(matrices)
+        return matrices
 
     def cross_spectrum(self, omega: Array) -> Array:
         """S_kl = E[U_k conj(U_l)] of acceleration: (frequency, support, support)."""
-        amplitudes = self.amplitudes(omega) * np.exp(-1j * omega[:, None] * self.arrival_time)
+        delays = np.exp(-1j * omega[:, None] * self.arrival_time)
+        amplitudes = self.amplitudes(omega) * delays
         return np.asarray(self.modulus(omega) * amplitudes[:, :, None] * amplitudes[:, None, :].conj())
 
     def moving_together(self, source: Source, power: PowerSpectrum) -> Field:
@@ -87,7 +100,7 @@ class Field:
         """Uniform motion as one support, so that pseudo-static forces cancel exactly."""
         return self.moving_together(self.sources[0], self.powers[0]) if self.is_uniform else self
 
-    def enveloped(self, duration: float, method: str) -> Field:
+    def enveloped(self, duration: float, method: ConversionMethod) -> Field:
         """Uniform motion with the envelope of the supports' spectra."""
         distinct = list(dict.fromkeys(self.sources))
         if len(distinct) == 1:

@@ -13,13 +13,23 @@ from ops_msrs._arrays import Array
 from ops_msrs._checks import suggestion
 from ops_msrs._errors import InputError, ModelError, listed, warn
 from ops_msrs.ground import coherency
-from ops_msrs.ground.excitation import Excitation, Source, SupportKey
+from ops_msrs.ground.excitation import DIRECTION_DECIMALS, Excitation, Source, SupportKey
 from ops_msrs.ground.field import AXES, Field
 from ops_msrs.ground.power_spectra import PowerSpectrum
 from ops_msrs.ground.spectrum import Spectrum
 from ops_msrs.ground.spectrum_conversion import from_spectrum
 
 T = TypeVar("T")
+
+_SLOW_WAVE = 100  # m/s; below the shear-wave velocity of almost any soil
+_MOST_LISTED = 20  # supports named in a message
+
+# Two spectra of one class count as equal if they agree at their corners, and at these periods and damping ratios.
+_PROBE_PERIODS = np.geomspace(0.01, 30, 12)
+_PROBE_DAMPING = (0.02, 0.05)
+
+_REPAIR_OMEGA = np.geomspace(0.1, 300, 80)  # rad/s; where the size of a coherency's repair is measured
+_NEGLIGIBLE_REPAIR = 1e-6  # a change of coherency too small to be worth a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +46,7 @@ class Layout:
     up: str
 
     def name_of(self, key: SupportKey) -> str:
+        """The support that a user means by a name or a node's tag. A file gives tags as text."""
         if key in self.names:
             return str(key)
         tag = int(key) if isinstance(key, str) and key.isdecimal() else key
@@ -43,10 +54,11 @@ class Layout:
             return self.nodes[tag]
         raise InputError(
             f"{key!r} is neither the name of a support nor the tag of one of its nodes. "
-            f"The supports are {listed(self.names, 20)}.{suggestion(key, self.names)}"
+            f"The supports are {listed(self.names, _MOST_LISTED)}.{suggestion(key, self.names)}"
         )
 
     def by_name(self, given: Mapping[SupportKey, T], what: str) -> dict[str, T]:
+        """A user's dict by the names of the supports. ``what`` is the plural of its values, for a message."""
         named: dict[str, T] = {}
         for key, value in given.items():
             name = self.name_of(key)
@@ -55,57 +67,68 @@ class Layout:
         return named
 
     def direction(self, axis: str, angle: float) -> Array:
-        """The global unit vector of a component."""
-        vector = np.eye(3)[AXES.index(axis)]
+        """The global unit vector of a component, after a turn of ``angle`` degrees about the vertical."""
+        unturned = np.eye(3)[AXES.index(axis)]
         if axis == self.up:
-            return np.asarray(vector)
-        turned = np.cross(np.eye(3)[AXES.index(self.up)], vector)
-        return np.asarray(np.round(np.cos(np.radians(angle)) * vector + np.sin(np.radians(angle)) * turned, 15))
+            return np.asarray(unturned)
+        upwards = np.eye(3)[AXES.index(self.up)]
+        quarter_turned = np.cross(upwards, unturned)
+        radians = np.radians(angle)
+        turned = np.cos(radians) * unturned + np.sin(radians) * quarter_turned
+        return np.asarray(np.round(turned, DIRECTION_DECIMALS))
 
 
 def place(excitation: Excitation, layout: Layout) -> tuple[list[Field], tuple[str, ...]]:
     """The fields of an excitation, and its doubts, which are also warned of."""
     sites = layout.by_name(excitation.site or {}, "sites")
-    arrival = np.zeros(len(layout.names)) if excitation.wave is None else excitation.wave.arrival_time(layout.plan)
-    support_of = np.array([layout.names.index(name) for name, _ in layout.dofs])
-    axis_of = np.array([AXES.index(axis) for _, axis in layout.dofs])
-    powers: dict[Source, PowerSpectrum] = {}
-    fields, doubts = [], []
+    wave = excitation.wave
+    arrival = np.zeros(len(layout.names)) if wave is None else wave.arrival_time(layout.plan)
+
+    @cache  # supports and components that share a source share one power spectrum
+    def power_of(source: Source) -> PowerSpectrum:
+        return source if isinstance(source, PowerSpectrum) else from_spectrum(source, excitation.duration)
+
+    fields: list[Field] = []
+    doubts: list[str] = []
     for axis, given in _without_copies(excitation).items():
-        vector = layout.direction(axis, excitation.angle)
-        cosines = vector[axis_of]
-        reached = np.unique(support_of[cosines != 0])
-        if not reached.size:
-            raise ModelError(
-                f"No support holds the model in direction {axis!r}, so it cannot be shaken that way. Its supports "
-                f"move in {listed(sorted({each for _, each in layout.dofs}))}. A restraint that only keeps a model "
-                "planar is not a support, unless supports= lists its nodes."
-            )
-        lost = [AXES[i] for i in np.flatnonzero(vector) if i not in axis_of]
-        if lost:
-            doubts.append(f"No support moves in {lost[0]}, so that part of the turned component {axis!r} is left out.")
+        direction = layout.direction(axis, excitation.angle)
+        reached, projection = _reach(layout, axis, direction)
         names = tuple(layout.names[i] for i in reached)
         sources = _sources(axis, given, names, layout)
-        for source in sources:
-            if source not in powers:
-                powers[source] = _power(source, excitation.duration)
         plan = layout.plan[reached]
         field = Field(
             axis=axis,
             names=names,
             sources=sources,
-            powers=tuple(powers[source] for source in sources),
+            powers=tuple(power_of(source) for source in sources),
             coherency=excitation.coherency_of(axis),
             distance=np.linalg.norm(plan[:, None] - plan, axis=2),
             arrival_time=arrival[reached] - arrival[reached].min(),
             sites=tuple(None if axis == layout.up else sites.get(name) for name in names),
-            projection=cosines[:, None] * (support_of[:, None] == reached),
+            projection=projection,
         )
         fields.append(field)
-        doubts += _spectrum_doubts(field, layout.up) + _coherency_doubts(field)
-    if excitation.wave is not None and excitation.wave.velocity < 100:
-        doubts.append(f"An apparent velocity of {excitation.wave.velocity:g} m/s is slower than almost any soil.")
+        doubts += _direction_doubts(layout, axis, direction)
+        doubts += _spectrum_doubts(field, layout.up)
+        doubts += _coherency_doubts(field)
+    if wave is not None and wave.velocity < _SLOW_WAVE:
+        doubts.append(f"An apparent velocity of {wave.velocity:g} m/s is slower than almost any soil.")
     return fields, tuple(warn(doubt) for doubt in dict.fromkeys(doubts))
+
+
+def _reach(layout: Layout, axis: str, direction: Array) -> tuple[Array, Array]:
+    """The indices of the supports that a component moves, and its projection: (support DOF, such support)."""
+    support_of_dof = np.array([layout.names.index(name) for name, _ in layout.dofs])
+    cosines = direction[[AXES.index(dof_axis) for _, dof_axis in layout.dofs]]
+    reached = np.unique(support_of_dof[cosines != 0])
+    if not reached.size:
+        raise ModelError(
+            f"No support holds the model in direction {axis!r}, so it cannot be shaken that way. Its supports "
+            f"move in {listed(sorted({each for _, each in layout.dofs}))}. A restraint that only keeps a model "
+            "planar is not a support, unless supports= lists its nodes."
+        )
+    belongs = support_of_dof[:, None] == reached
+    return reached, cosines[:, None] * belongs
 
 
 def _without_copies(excitation: Excitation) -> dict[str, Source | Mapping[SupportKey, Source]]:
@@ -116,21 +139,24 @@ def _without_copies(excitation: Excitation) -> dict[str, Source | Mapping[Suppor
     def first_like(source: Source) -> Source:
         if not isinstance(source, Spectrum):
             return source
-        periods = np.append(source.corners, np.geomspace(0.01, 30, 12))
-        values = source.sa(periods[:, None], [0.02, 0.05]).tobytes()
-        return distinct.setdefault((type(source), source.pgd, source.damping, source.horizontal, values), source)
+        periods = np.append(source.corners, _PROBE_PERIODS)
+        values = source.sa(periods[:, None], _PROBE_DAMPING)
+        fingerprint = (type(source), source.pgd, source.damping, source.horizontal, values.tobytes())
+        return distinct.setdefault(fingerprint, source)
 
-    return {
-        axis: {key: first_like(each) for key, each in given.items()}
-        if isinstance(given, Mapping)
-        else first_like(given)
-        for axis, given in excitation.components.items()
-    }
+    components: dict[str, Source | Mapping[SupportKey, Source]] = {}
+    for axis, given in excitation.components.items():
+        if isinstance(given, Mapping):
+            components[axis] = {key: first_like(each) for key, each in given.items()}
+        else:
+            components[axis] = first_like(given)
+    return components
 
 
 def _sources(
     axis: str, given: Source | Mapping[SupportKey, Source], names: tuple[str, ...], layout: Layout
 ) -> tuple[Source, ...]:
+    """The source of each of the named supports."""
     if not isinstance(given, Mapping):
         return (given,) * len(names)
     named = layout.by_name(given, "spectra")
@@ -141,12 +167,21 @@ def _sources(
     return tuple(named[name] for name in names)
 
 
+def _direction_doubts(layout: Layout, axis: str, direction: Array) -> list[str]:
+    supported = {dof_axis for _, dof_axis in layout.dofs}
+    lost = [AXES[i] for i in np.flatnonzero(direction) if AXES[i] not in supported]
+    if not lost:
+        return []
+    return [f"No support moves in {lost[0]}, so that part of the turned component {axis!r} is left out."]
+
+
 def _spectrum_doubts(field: Field, up: str) -> list[str]:
     doubts: list[str] = []
     for source in dict.fromkeys(field.sources):
         if isinstance(source, Spectrum):
             doubts += source.doubts
-            if source.horizontal == (field.axis == up):
+            applied_vertically = field.axis == up
+            if source.horizontal == applied_vertically:  # never where horizontal is None, which is unknown
                 kind, axis = ("horizontal", "vertical") if source.horizontal else ("vertical", "horizontal")
                 doubts.append(f"{source!r} is a {kind} spectrum, but is applied along the {axis} axis {field.axis}.")
     return doubts
@@ -162,15 +197,10 @@ def _coherency_doubts(field: Field) -> list[str]:
             f"The coherency model is valid up to {limit:g} m, but supports lie up to {field.distance.max():.0f} m "
             f"apart. They take the value at {limit:g} m, which understates their differential motion."
         )
-    omega = np.geomspace(0.1, 300, 80)
-    repair = np.abs(field.modulus(omega) - field.modulus(omega, repair=False)).max()
-    if repair > 1e-6:
+    repair = np.abs(field.modulus(_REPAIR_OMEGA) - field.modulus(_REPAIR_OMEGA, repair=False)).max()
+    if repair > _NEGLIGIBLE_REPAIR:
         doubts.append(
             "The coherency model gives an impossible (indefinite) matrix for these supports. It was repaired to the "
             f"nearest valid one, which changed a coherency by up to {repair:.2g}."
         )
     return doubts
-
-
-def _power(source: Source, duration: float) -> PowerSpectrum:
-    return source if isinstance(source, PowerSpectrum) else from_spectrum(source, duration)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,23 +19,56 @@ from ops_msrs._units import G
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+REFERENCE_DAMPING = 0.05
+"""The damping ratio for which codes give their spectra."""
 NEWMARK_HALL = 1.4
 """Largest spectral displacement over peak ground displacement, at 5 % (Newmark and Hall 1969)."""
+MOST_PGD = 10
+"""Metres. A larger peak ground displacement is taken for one in centimetres or millimetres."""
+
+_LEAST_ETA = 0.55  # EN 1998-1, Eq. 3.6
+_SHOWN_PERIODS = (0.01, 20)  # s; a table or a plot spans these unless it is given others
+_SHOWN_POINTS = 200
 
 
 class Spectrum(ABC):
-    """Mean peak response of an oscillator. Its displacement tends to ``pgd`` at long periods."""
+    """The mean peak response of an oscillator, by period and damping. Every response spectrum derives from this.
 
-    damping: float = 0.05
-    """The damping ratio that ``sa`` and ``sd`` use unless they are given another."""
+    For a spectrum of your own, derive a class that sets ``pgd`` and defines ``_sa(periods, damping)``. That method gets
+    two flat arrays of one length, and returns pseudo-accelerations in g. It must serve every period from zero upwards,
+    and its displacement must tend to ``pgd`` at long periods.
+
+    Attributes
+    ----------
+    pgd : float
+        The peak ground displacement, m.
+    damping : float
+        The ratio that ``sa`` and ``sd`` use unless they are given another.
+    corners : ndarray
+        The periods at which the spectrum has a kink, s.
+    horizontal : bool or None
+        Whether a code gives the spectrum for horizontal motion; None where nothing is known.
+    doubts : tuple of str
+        Assumptions that an analysis warns about.
+
+    Examples
+    --------
+    A spectrum of 0.5 g, until its displacement reaches the ground's:
+
+    >>> class Capped(ms.spectra.Spectrum):
+    ...     pgd = 0.2
+    ...     def _sa(self, periods, damping):
+    ...         displacement = 0.5 * 9.80665 * (periods / (2 * np.pi)) ** 2
+    ...         return 0.5 / np.maximum(displacement / self.pgd, 1)
+    >>> Capped().sd([1, 5]).round(3)
+    array([0.124, 0.2  ])
+    """
+
+    damping: float = REFERENCE_DAMPING
     pgd: float
-    """Peak ground displacement, m."""
     corners: Array = np.empty(0)
-    """Periods at which the spectrum has a kink."""
     horizontal: bool | None = None
-    """Whether a code gives it for horizontal motion; None where nothing is known."""
     doubts: tuple[str, ...] = ()
-    """Assumptions that an analysis warns about."""
 
     @abstractmethod
     def _sa(self, periods: Array, damping: Array) -> Array:
@@ -43,45 +76,103 @@ class Spectrum(ABC):
 
     @property
     def pga(self) -> float:
-        """Peak ground acceleration, g."""
+        """The peak ground acceleration in g, which is ``sa`` at zero period."""
         return float(self.sa(0.0))
 
     def sa(self, periods: ArrayLike, damping: ArrayLike | None = None) -> Array:
-        """Pseudo-acceleration in g. ``damping`` is one ratio, or one for each period."""
+        """The pseudo-acceleration, Sa = ω² Sd.
+
+        Parameters
+        ----------
+        periods : array_like
+            Natural periods, s. Zero is allowed.
+        damping : array_like, optional
+            One damping ratio, or ratios that are broadcast against ``periods``. By default, the spectrum's own.
+
+        Returns
+        -------
+        ndarray
+            Sa in g, in the shape of the arguments; a number for single numbers.
+        """
         checked = check.non_negative_array("periods", periods)
         ratio = check.non_negative_array("damping", self.damping if damping is None else damping)
         checked, ratio = np.broadcast_arrays(checked, ratio)
-        return self._sa(checked.ravel(), ratio.ravel()).reshape(checked.shape)[()]
+        sa = self._sa(checked.ravel(), ratio.ravel())
+        return sa.reshape(checked.shape)[()]  # [()] turns an array without axes into a number
 
     def sd(self, periods: ArrayLike, damping: ArrayLike | None = None) -> Array:
-        """Spectral displacement in metres."""
+        """The spectral displacement: the oscillator's peak, relative to the ground.
+
+        Parameters
+        ----------
+        periods : array_like
+            Natural periods, s. Zero is allowed.
+        damping : array_like, optional
+            One damping ratio, or ratios that are broadcast against ``periods``. By default, the spectrum's own.
+
+        Returns
+        -------
+        ndarray
+            Sd in metres, in the shape of the arguments; a number for single numbers.
+        """
         return displacement(self.sa(periods, damping), np.asarray(periods, dtype=float))
 
     def smooth(self) -> Spectrum:
-        """A version that is quick to evaluate at thousands of periods, at its own damping."""
+        """A version that is quick to evaluate at thousands of periods, at its own damping.
+
+        Returns
+        -------
+        Spectrum
+            The spectrum itself, except that a record's spectrum is replaced by a table of it.
+        """
         return self
 
     def to_frame(self, periods: ArrayLike | None = None) -> pd.DataFrame:
-        """Columns ``sa`` (g) and ``sd`` (m), by period."""
-        at = np.geomspace(0.01, 20, 200) if periods is None else np.atleast_1d(periods)
+        """The spectrum as a table, at its own damping.
+
+        Parameters
+        ----------
+        periods : array_like, optional
+            Natural periods, s. By default, 200 from 0.01 to 20 s.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``sa`` (g) and ``sd`` (m), by ``period``.
+        """
+        at = np.geomspace(*_SHOWN_PERIODS, _SHOWN_POINTS) if periods is None else np.atleast_1d(periods)
         sa = self.sa(at)
         return pd.DataFrame({"sa": sa, "sd": displacement(sa, at)}, index=pd.Index(at, name="period"))
 
-    def plot(self, ax: Axes | None = None, *, quantity: str = "sa") -> Axes:
-        """Draw ``"sa"`` or ``"sd"`` against period."""
+    def plot(self, ax: Axes | None = None, *, quantity: Literal["sa", "sd"] = "sa") -> Axes:
+        """Draw the spectrum against period, at its own damping.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, on a new figure.
+        quantity : {"sa", "sd"}, default "sa"
+            The pseudo-acceleration in g, or the displacement in metres.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         check.one_of("quantity", quantity, ("sa", "sd"))
         frame = self.to_frame()
         label = "Sa (g)" if quantity == "sa" else "Sd (m)"
-        return curves(ax, frame.index, {repr(self): frame[quantity]}, "Period (s)", label, log="x")
+        lines = {repr(self): frame[quantity].to_numpy()}
+        return curves(ax, frame.index.to_numpy(), lines, "Period (s)", label, log="x")
 
 
 def displacement(sa: Array, periods: Array) -> Array:
-    """Metres from g."""
+    """Sd in metres from Sa in g."""
     return sa * G * (periods / (2 * np.pi)) ** 2
 
 
 def acceleration(sd: Array, periods: Array) -> Array:
-    """g from metres."""
+    """Sa in g from Sd in metres."""
     return sd / G * (2 * np.pi / periods) ** 2
 
 
@@ -99,11 +190,13 @@ class Extended(Spectrum):
         """Pseudo-acceleration in g, up to ``long_period``."""
 
     def _set_pgd(self, pgd: float | None, name: str) -> None:
+        """Take the user's value, or estimate one as that section does and record the doubt."""
         if pgd is not None:
             self.pgd = checked_pgd(pgd)
             return
         periods = np.append(self.corners[self.corners <= self.long_period], self.long_period)
-        largest = displacement(self._given(periods, np.full(periods.shape, 0.05)), periods).max()
+        sa = self._given(periods, np.full(periods.shape, REFERENCE_DAMPING))
+        largest = displacement(sa, periods).max()
         self.pgd = float(largest / NEWMARK_HALL)
         self.doubts += (
             f"{name} gives no peak ground displacement, so it was estimated as {self.pgd:.3g} m: the largest "
@@ -115,22 +208,40 @@ class Extended(Spectrum):
         within = np.minimum(periods, self.long_period)
         sa = self._given(within, damping)
         far = periods > self.long_period
-        excess = displacement(sa[far], within[far]) - self.pgd
-        sa[far] = acceleration(self.pgd + excess * (self.long_period / periods[far]) ** 2, periods[far])
+        last_sd = displacement(sa[far], within[far])
+        fading = (self.long_period / periods[far]) ** 2
+        sd = self.pgd + (last_sd - self.pgd) * fading
+        sa[far] = acceleration(sd, periods[far])
         return sa
 
 
 def checked_pgd(pgd: float) -> float:
-    return check.positive("pgd", pgd, most=10, hint="It is in metres.")
+    return check.positive("pgd", pgd, most=MOST_PGD, hint="It is in metres.")
 
 
 def eurocode_correction(damping: Array) -> Array:
     """η of EN 1998-1, Eq. 3.6."""
-    return np.asarray(np.maximum(np.sqrt(10 / (5 + 100 * damping)), 0.55))
+    return np.asarray(np.maximum(np.sqrt(10 / (5 + 100 * damping)), _LEAST_ETA))
 
 
 class Envelope(Spectrum):
-    """The largest of several spectra at every period and damping ratio."""
+    """The largest of several spectra at every period and damping ratio.
+
+    Its peak ground displacement is the largest of theirs, and its own damping ratio is that of the first.
+
+    Parameters
+    ----------
+    spectra : sequence of Spectrum
+        At least one response spectrum.
+
+    Examples
+    --------
+    Strong motion on rock governs the short periods, and weaker motion on soft soil the long ones:
+
+    >>> rock, soft = ms.spectra.Eurocode8(0.4, "A"), ms.spectra.Eurocode8(0.2, "D")
+    >>> ms.spectra.Envelope([rock, soft]).sa([0.3, 1.0])
+    array([1.  , 0.54])
+    """
 
     def __init__(self, spectra: Sequence[Spectrum]) -> None:
         if not spectra:
