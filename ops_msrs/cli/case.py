@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
@@ -59,8 +60,9 @@ def read_case(path: Path) -> schema.Case:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     if len(raw) > _MOST_BYTES:
         raise InputError(f"{path} is larger than the limit of 10 MB for a case file.")
+    encoding = "utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     try:
-        document = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        document = tomllib.loads(raw.decode(encoding))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}, is not UTF-8. Save the file in that encoding.") from error
@@ -105,12 +107,14 @@ def model_options(model: schema.Model) -> Options:
             raise InputError("Give damping or rayleigh, not both.")
         requests: list[Request] = [each if isinstance(each, str) else tuple(each) for each in model.responses]
         for kind, tags in ((ms.responses.Sections, model.sections), (ms.responses.Shells, model.shells)):
-            requests += [kind(None if isinstance(tags, bool) else tags)] if tags else []
+            if tags:  # true asks for every element
+                requests.append(kind(None if isinstance(tags, bool) else tags))
         requests += [ms.responses.Relative(**each.given()) for each in model.relative]
         for each in model.combination:
             factors: dict[Any, float] = {}
             for term in each.terms:
-                factors[tuple(term.response)] = factors.get(tuple(term.response), 0) + term.factor
+                response = tuple(term.response)
+                factors[response] = factors.get(response, 0) + term.factor
             requests.append(ms.responses.Combination(each.name, factors))
         damping = ms.Rayleigh(**model.rayleigh.given()) if model.rayleigh else model.damping
         return Options.checked(model.length_unit, model.modes, damping, model.up, model.supports, requests)
@@ -166,7 +170,7 @@ def excitation(ground: schema.Ground, sources: Sources) -> ms.Excitation:
         usual = make(ground.coherency)
         return ms.Excitation(
             components,
-            coherency=dict.fromkeys(components, usual) | own if own else usual,
+            coherency=(dict.fromkeys(components, usual) | own) if own else usual,
             wave=ms.WavePassage(**ground.wave.given()) if ground.wave else None,
             duration=ground.duration,
             site={key: ms.SoilColumn(**table.given()) for key, table in ground.site.items()},

@@ -44,7 +44,8 @@ def _structure(
 
     if directory is not None and not directory.is_dir():
         raise InputError(f"{directory} is not a folder.")
-    source = Source(None, str(path.resolve()), function or model.function, str((directory or Path()).resolve()))
+    folder = (directory or Path()).resolve()
+    source = Source(None, str(path.resolve()), function or model.function, str(folder))
     return read_structure(options, source.pickled(), log.append)
 
 
@@ -71,8 +72,15 @@ def inspect(
     return 0
 
 
+def _identified(path: Path) -> str:
+    """A file's name with the start of its hash, by which a reader can tell which version was analysed."""
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    return f"{path.name} (SHA-256 {digest[:16]})"
+
+
 def run(model: Path, case: Path, function: str | None, directory: Path | None, out: Path | None) -> int:
-    out, log = out or case.with_name(f"{case.stem}-results"), list[str]()
+    out = out or case.with_name(f"{case.stem}-results")
+    log: list[str] = []
     table = cases.read_case(case)
     sources = cases.Sources.of(table, case.parent)
     excitation = cases.excitation(table.ground, sources)
@@ -93,7 +101,6 @@ def run(model: Path, case: Path, function: str | None, directory: Path | None, o
     for result in (design, validation, checks):
         if result is not None:
             print(replace(result, notes=()).summary(), end="\n\n")
-    digests = [f"{path.name} (SHA-256 {hashlib.sha256(path.read_bytes()).hexdigest()[:16]})" for path in (model, case)]
     publish(
         out,
         design,
@@ -103,7 +110,7 @@ def run(model: Path, case: Path, function: str | None, directory: Path | None, o
         more=more,
         deck=table.model.deck,
         force_unit=table.model.force_unit,
-        notes=[f"The model is {digests[0]}, and the case is {digests[1]}."],
+        notes=[f"The model is {_identified(model)}, and the case is {_identified(case)}."],
         log="".join(log),
     )
     return 0 if checks is None or checks.passed else 1

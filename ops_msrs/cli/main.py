@@ -6,7 +6,7 @@ import argparse
 import io
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ops_msrs._errors import MsrsError, MsrsWarning
@@ -16,6 +16,14 @@ from ops_msrs.cli import commands
 from ops_msrs.cli.demo import demo
 
 _MODEL = "an OpenSeesPy script, which is run as code, or a saved Structure (.npz)"
+_COMMANDS: dict[str, Callable[..., int]] = {
+    "run": commands.run,
+    "inspect": commands.inspect,
+    "init": commands.init,
+    "demo": demo,
+}
+_ERROR = 2  # as argparse exits
+_INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -49,19 +57,19 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
-    command = {"run": commands.run, "inspect": commands.inspect, "init": commands.init, "demo": demo}
+    command = _COMMANDS[options.pop("command")]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows console may lack a name's letters
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MsrsWarning)
         try:
-            status = int(command[options.pop("command")](**options))  # type: ignore[operator]
+            status = command(**options)
         except (MsrsError, MemoryError) as error:
             print(f"ops-msrs: error: {error or 'There is not enough memory.'}", file=sys.stderr)
-            return 2
+            return _ERROR
         except KeyboardInterrupt:
             print("ops-msrs: interrupted", file=sys.stderr)
-            return 130
+            return _INTERRUPTED
     for message in dict.fromkeys(str(each.message) for each in caught if each.category is MsrsWarning):
         print(f"ops-msrs: warning: {message}", file=sys.stderr)
     return status

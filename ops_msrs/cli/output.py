@@ -21,6 +21,7 @@ from ops_msrs.report.page import write_report
 from ops_msrs.validation.comparison import Validation
 
 _MANIFEST = "run.json"
+_MANIFEST_VERSION = 1
 
 
 def publish(
@@ -44,16 +45,31 @@ def publish(
         out.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".draft-", dir=out) as name:
             draft = Path(name)
-            options: dict[str, Any] = {"checks": checks, "validation": validation, "more": more, "deck": deck}
-            write_report(draft / "report.html", design, title=title, force_unit=force_unit, notes=notes, **options)
+            write_report(
+                draft / "report.html",
+                design,
+                title=title,
+                checks=checks,
+                validation=validation,
+                more=more,
+                deck=deck,
+                force_unit=force_unit,
+                notes=notes,
+            )
             write_excel(draft / "tables.xlsx", tables)
             for heading, table in tables.items():
                 write_csv(draft / f"{heading.lower().replace(' ', '-')}.csv", table)
             if log:
                 (draft / "opensees.log").write_text(log, encoding="utf-8")
             files = sorted(path.name for path in draft.iterdir())
-            summary = {"format": "ops-msrs run", "version": 1, "ops-msrs": __version__, "files": files}
-            (draft / _MANIFEST).write_text(json.dumps(summary | {"passed": checks and checks.passed}, indent=2))
+            summary = {
+                "format": "ops-msrs run",
+                "version": _MANIFEST_VERSION,
+                "ops-msrs": __version__,
+                "files": files,
+                "passed": None if checks is None else checks.passed,
+            }
+            (draft / _MANIFEST).write_text(json.dumps(summary, indent=2))
             _move(draft, out)
     except OSError as error:
         raise InputError(f"Cannot write {error.filename2 or error.filename or out}: {error.strerror}.") from error
@@ -71,11 +87,13 @@ def _move(draft: Path, out: Path) -> None:
     """Swap the new files for those of the last run, or none: a workbook that is open in Excel cannot be replaced."""
     new = sorted(path.name for path in draft.iterdir())
     (draft / "old").mkdir()
-    moves = [(out / name, draft / "old" / name) for name in _earlier_files(out) | set(new) if (out / name).is_file()]
+    outdated = [name for name in _earlier_files(out) | set(new) if (out / name).is_file()]
+    moves_out = [(out / name, draft / "old" / name) for name in outdated]
+    moves_in = [(draft / name, out / name) for name in new]
     done = []
     with _uninterrupted():
         try:
-            for source, target in [*moves, *((draft / name, out / name) for name in new)]:
+            for source, target in moves_out + moves_in:
                 source.replace(target)
                 done.append((source, target))
         except OSError:

@@ -8,37 +8,87 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
 from ops_msrs._atomic import replacing
 from ops_msrs._errors import InputError
 
-_SHEET_ROWS = 1_048_575
+_SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+_LONGEST_TITLE = 28  # Excel allows 31 characters, and a continued sheet adds its number
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")  # text that starts like this is run by a spreadsheet
+_NOT_IN_CELL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")  # control characters, which XML cannot hold
+_NOT_IN_TITLE = re.compile(r"[][\\/*?:'\x00-\x1f]")
 
 
-def _rows(table: Any) -> Iterator[list[Any]]:
+class _HasFrame(Protocol):
+    def to_frame(self) -> pd.DataFrame: ...
+
+
+Exportable: TypeAlias = pd.DataFrame | _HasFrame
+
+
+def _rows(table: Exportable) -> Iterator[list[Any]]:
     """The header, then the values. NaN is left empty."""
     frame = table if isinstance(table, pd.DataFrame) else table.to_frame()
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
     yield [*(name or "" for name in frame.index.names), *names]
     for label, values in zip(frame.index, frame.itertuples(index=False, name=None), strict=True):
-        cells = [*(label if isinstance(frame.index, pd.MultiIndex) else [label]), *values]
+        labels = label if isinstance(frame.index, pd.MultiIndex) else [label]
+        cells = [*labels, *values]
         yield [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in cells]
 
 
-def write_csv(path: str | os.PathLike[str], table: Any) -> None:
-    """One result or frame. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+def write_csv(path: str | os.PathLike[str], table: Exportable) -> None:
+    """Write one table as CSV, in UTF-8 with the byte-order mark that Excel needs.
+
+    NaN is left empty. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. An existing one is replaced only once the new one is complete.
+    table : result or DataFrame
+        Anything with ``to_frame()``, or a frame. Its index gives the first columns, and its units are kept.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> from pathlib import Path
+    >>> ms.write_csv("peaks.csv", ms.msrs(bridge, shaking))
+    >>> Path("peaks.csv").read_text(encoding="utf-8-sig").split(",")[:4]
+    ['kind', 'tag', 'component', 'peak']
+    """
     with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8-sig") as file:
-        csv.writer(file).writerows(
-            [f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell for cell in row]
-            for row in _rows(table)
-        )
+        writer = csv.writer(file)
+        for row in _rows(table):
+            writer.writerow(f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row)
 
 
-def write_excel(path: str | os.PathLike[str], tables: Mapping[str, Any]) -> None:
-    """A sheet for each result or frame, continued on further sheets if it is too long for one."""
+def write_excel(path: str | os.PathLike[str], tables: Mapping[str, Exportable]) -> None:
+    """Write a workbook with a sheet for each table, continued on further sheets if it is too long for one.
+
+    NaN is left empty, infinity is written as text, and no text becomes a formula.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, ending in ``.xlsx``. An existing one is replaced only once the new one is complete.
+    tables : dict
+        Results or frames by the name of their sheet. A name is cut to 28 characters, and those that Excel forbids
+        become spaces.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> import pandas as pd
+    >>> ms.write_excel("tables.xlsx", {"msrs": ms.msrs(bridge, shaking), "modes": bridge})
+    >>> list(pd.read_excel("tables.xlsx", sheet_name=None))
+    ['msrs', 'modes']
+    """
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -46,17 +96,20 @@ def write_excel(path: str | os.PathLike[str], tables: Mapping[str, Any]) -> None
         raise InputError('write_excel needs a path ending in .xlsx, and tables by name, such as {"msrs": result}.')
 
     def cell(sheet: Any, value: Any) -> Any:
-        if not isinstance(value, str) and not (isinstance(value, float) and math.isinf(value)):
+        is_infinite = isinstance(value, float) and math.isinf(value)
+        if not (isinstance(value, str) or is_infinite):
             return value
-        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", str(value)))
-        text.data_type = "s"
+        text = WriteOnlyCell(sheet, _NOT_IN_CELL.sub(" ", str(value)))
+        text.data_type = "s"  # a string, even if it starts with "="
         return text
 
     with replacing(path) as draft:
         book = Workbook(write_only=True)
         for name, table in tables.items():
-            rows, title = _rows(table), re.sub(r"[][\\/*?:'\x00-\x1f]", " ", str(name))[:28]
-            header, sheet = next(rows), None
+            title = _NOT_IN_TITLE.sub(" ", str(name))[:_LONGEST_TITLE]
+            rows = _rows(table)
+            header = next(rows)
+            sheet = None
             for i, row in enumerate(rows):
                 if sheet is None or i % _SHEET_ROWS == 0:
                     sheet = book.create_sheet(title)

@@ -166,7 +166,7 @@ class Excitation:
     ...     site={102: ms.SoilColumn(omega=9, damping=0.3)},
     ... )
     >>> print(f"{ms.msrs(bridge, mixed).to_frame().loc[moment, 'peak']:,.0f} kN m")
-    0 kN m
+    39,263 kN m
     """
 
     components: Mapping[str, Source | Mapping[SupportKey, Source]]

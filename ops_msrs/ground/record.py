@@ -143,7 +143,7 @@ class Record:
 
         Returns
         -------
-        Spectrum
+        RecordSpectrum
             Its ``pgd`` is the record's peak displacement. An analysis warns if that displacement drifts.
         """
         return RecordSpectrum(self, damping)
@@ -194,7 +194,26 @@ def drifts(displacement: Array) -> bool:
 
 
 class RecordSpectrum(Spectrum):
-    """Peaks at the record's own samples and over its own length, by exact piecewise-linear integration."""
+    """The spectrum of a record, as ``Record.response_spectrum`` gives it.
+
+    The integration is exact for an acceleration that is linear between its samples. Peaks are taken at the record's own
+    samples and over its own length. ``pgd`` is the record's peak displacement.
+
+    Parameters
+    ----------
+    record : Record
+        The ground's motion.
+    damping : float
+        The ratio that the spectrum uses unless it is given another.
+
+    Examples
+    --------
+    A sudden, constant acceleration gives an undamped oscillator twice its static response:
+
+    >>> spectrum = ms.Record(np.full(200, 0.1), dt=0.01).response_spectrum()
+    >>> print(f"{spectrum.sa(1.0, damping=0):.3f} g")
+    0.200 g
+    """
 
     def __init__(self, record: Record, damping: float) -> None:
         if record.pga == 0:

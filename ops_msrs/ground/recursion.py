@@ -94,7 +94,7 @@ def _moved_onto_cusps(omega: Array, corners: Array) -> Array:
 
 def _squared_transfer(natural: Array, zeta: float, omega: Array) -> Array:
     """|H|², from the ground's acceleration to an oscillator's displacement."""
-    return 1 / ((natural**2 - omega**2) ** 2 + (2 * zeta * natural * omega) ** 2)
+    return np.asarray(1 / ((natural**2 - omega**2) ** 2 + (2 * zeta * natural * omega) ** 2))
 
 
 def _with_midpoints(density: Array) -> Array:

@@ -103,7 +103,7 @@ class FromPower(Spectrum):
     --------
     >>> spectrum = ms.spectra.FromPower(ms.psd.WhiteNoise(0.01), duration=20)
     >>> print(f"{spectrum.sa(1.0):.3f} g, PGD {spectrum.pgd}")
-    0.269 g, PGD inf
+    0.271 g, PGD inf
     """
 
     def __init__(

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import base64
 import datetime
+import inspect
 import io
 import os
 import platform
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from importlib import metadata, resources
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ops_msrs import _checks as check
+from ops_msrs._arrays import Array
 from ops_msrs._atomic import replacing
 from ops_msrs._result_base import Result, highlights_of, number, title_of
 from ops_msrs._version import __version__
@@ -28,6 +31,9 @@ from ops_msrs.structure.response_table import NEGLIGIBLE
 from ops_msrs.validation.comparison import Validation
 
 _MOST_ROWS = 40
+_RAISED = 1.005  # the least ratio to uniform motion that two decimals show as above 1
+_FIRST_MODES, _HEAVIEST_MODES, _MOST_MODES = 4, 3, 6  # whose shapes are drawn
+_HALF_PAGE = 6  # inches; a wider picture gets a row of its own
 _ALWAYS = (
     "The structure is linear about the state that was read, with classical damping on the dynamic part of its motion.",
     "A peak is a mean over ground motions of the given spectra, not an upper bound, and has no sign. Peaks of "
@@ -37,12 +43,18 @@ _ALWAYS = (
 )
 
 
+class Row(NamedTuple):
+    labels: list[str]
+    values: list[str]
+    marked: bool
+
+
 @dataclass(frozen=True)
 class Table:
     header: list[str]
-    rows: list[tuple[list[str], list[str], bool]]
-    """Labels, values, and whether the row is marked."""
+    rows: list[Row]
     labels: int
+    """How many of the columns are labels."""
     omitted: int
 
 
@@ -56,17 +68,14 @@ def _cell(column: str, value: object) -> str:
     return f"{value:.2f}" if np.isfinite(value) and "ratio" in column else number(value)
 
 
-def _table(frame: pd.DataFrame, marked: Sequence[bool] | None = None, most: int = _MOST_ROWS) -> Table:
+def _table(frame: pd.DataFrame, marked: Iterable[bool] | None = None, most: int = _MOST_ROWS) -> Table:
     columns = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
     flags = [False] * len(frame) if marked is None else list(marked)
-    rows = [
-        (
-            [_cell("", part) for part in (label if isinstance(label, tuple) else [label])],
-            [_cell(*pair) for pair in zip(columns, values, strict=True)],
-            flag,
-        )
-        for label, values, flag in zip(frame.index[:most], frame.itertuples(index=False), flags, strict=False)
-    ]
+    rows = []
+    for label, values, flag in zip(frame.index[:most], frame.itertuples(index=False), flags, strict=False):
+        parts = label if isinstance(label, tuple) else [label]
+        cells = [_cell(column, value) for column, value in zip(columns, values, strict=True)]
+        rows.append(Row([_cell("", part) for part in parts], cells, flag))
     header = [str(name or "").replace("_", " ") for name in (*frame.index.names, *columns)]
     return Table(header, rows, frame.index.nlevels, len(frame) - len(rows))
 
@@ -77,7 +86,7 @@ def _picture(draw: Callable[..., Any], caption: str, width: float = 4.4, height:
     figure, buffer = Figure((width, height), layout="constrained"), io.BytesIO()
     draw(ax=figure.subplots())
     figure.savefig(buffer, format="png", dpi=150)
-    return {"data": base64.b64encode(buffer.getvalue()).decode(), "caption": caption, "wide": width > 6}
+    return {"data": base64.b64encode(buffer.getvalue()).decode(), "caption": caption, "wide": width > _HALF_PAGE}
 
 
 def _with_units(rows: pd.DataFrame, design: MsrsResult, force_unit: str | None) -> pd.DataFrame:
@@ -93,10 +102,10 @@ def _with_units(rows: pd.DataFrame, design: MsrsResult, force_unit: str | None) 
     return rows
 
 
-def _repeats(index: pd.MultiIndex) -> list[bool]:
+def _repeats(index: pd.Index) -> Array:
     """Rows whose force was already listed for the member's other end."""
     stems = pd.Series([(kind, tag, name.removesuffix("_i").removesuffix("_j")) for kind, tag, name in index])
-    return list(stems.duplicated())
+    return stems.duplicated().to_numpy(dtype=bool)
 
 
 def _envelopes(design: MsrsResult, deck: Sequence[int] | None) -> list[dict[str, Any]]:
@@ -143,8 +152,16 @@ def _ground(design: MsrsResult) -> list[str]:
 def _versions() -> str:
     found = [f"ops-msrs {__version__}", f"Python {platform.python_version()} on {platform.system()}"]
     for name in ("openseespy", "numpy", "scipy", "pandas"):
-        found += [f"{name} {each.version}" for each in metadata.distributions(name=name)][:1]
+        with suppress(metadata.PackageNotFoundError):
+            found.append(f"{name} {metadata.version(name)}")
     return ", ".join(found)
+
+
+def _modes_to_draw(modes: pd.DataFrame) -> list[int]:
+    """The numbers of the first modes, and of those with the most mass."""
+    first = modes.index[:_FIRST_MODES]
+    heaviest = modes.filter(like="mass_").max(axis=1).nlargest(_HEAVIEST_MODES).index
+    return sorted({int(mode) for mode in (*first, *heaviest)})[:_MOST_MODES]
 
 
 def write_report(
@@ -161,8 +178,39 @@ def write_report(
 ) -> None:
     """Write one HTML file that needs no network.
 
-    ``more`` adds other results under their headings, ``deck`` lists the nodes along which envelopes are drawn,
-    ``force_unit`` only labels the tables, and ``notes`` join the assumptions.
+    It shows what governs, where spatial variation raises the demand, the structure, the ground, envelopes along the
+    deck, and every assumption and warning. Values are in the model's units.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. An existing one is replaced only once the new one is complete.
+    design : MsrsResult
+        A result of ``msrs``.
+    title : str, default "Multiple-support response spectrum analysis"
+        The page's heading.
+    checks : DesignCheck, optional
+        A result of ``design_check``.
+    validation : Validation, optional
+        A result of ``validate``.
+    more : dict, optional
+        Other results, each under its heading.
+    deck : sequence of int, optional
+        The tags of the nodes along which envelopes are drawn, in order. By default, the flattest way from one end of
+        the model to the other.
+    force_unit : str, optional
+        The name of the model's unit of force, such as ``"kN"``. It only labels the tables; nothing is converted.
+    notes : sequence of str, default ()
+        Sentences of your own, which are listed first among the assumptions.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> from pathlib import Path
+    >>> ms.write_report("report.html", ms.msrs(bridge, shaking), title="Three spans", force_unit="kN")
+    >>> "49,259" in Path("report.html").read_text(encoding="utf-8")
+    True
     """
     import jinja2
 
@@ -171,28 +219,33 @@ def write_report(
     with_units = partial(_with_units, design=design, force_unit=force_unit)
     governing = design.governing()[["static", "peak", "uniform", "ratio", "pseudo_static_share"]]
     significant = design.amplified(len(structure.responses))
-    raised = significant[~(significant["ratio"] < 1.005)][["peak", "uniform", "ratio", "pseudo_static_share"]]
+    # This keeps a ratio of NaN: a response that uniform motion does not cause at all.
+    raised = significant[~(significant["ratio"] < _RAISED)][["peak", "uniform", "ratio", "pseudo_static_share"]]
     results = [each for each in (design, checks, validation, *more.values()) if each is not None]
     modes = structure.to_frame()
-    shown = sorted({1, *modes.filter(like="mass_").max(axis=1).nlargest(3).index, *range(1, 5)} & set(modes.index))[:6]
     context: dict[str, Any] = {
         "title": title,
         "date": datetime.date.today().isoformat(),
         "design": design,
         "structure_title": structure.summary().partition("\n\n")[0].removeprefix("Structure: "),
-        "governing": _table(with_units(governing), governing["ratio"] >= 1.005),
-        "raised": _table(with_units(raised[~np.array(_repeats(raised.index), dtype=bool)]), most=10),
-        "counts": (len(raised), len(significant), raised["ratio"].max(), int(raised["ratio"].isna().sum())),
+        "governing": _table(with_units(governing), governing["ratio"] >= _RAISED),
+        "raised": _table(with_units(raised[~_repeats(raised.index)]), most=10),
+        "counts": {
+            "raised": len(raised),
+            "significant": len(significant),
+            "highest": raised["ratio"].max(),
+            "new": int(raised["ratio"].isna().sum()),
+        },
         "bridge": _picture(
             partial(plots.bridge, design),
             "Each element has the colour of its highest ratio; thin grey ones carry little force.",
-            9,
-            2.8,
+            width=9,
+            height=2.8,
         ),
         "supports": _table(structure.support_frame(), most=200),
         "masses": _table(structure.masses()),
         "modes": _table(modes, most=12),
-        "shapes": [_picture(partial(plots.mode, structure, int(i)), "", height=1.5) for i in shown],
+        "shapes": [_picture(partial(plots.mode, structure, i), "", height=1.5) for i in _modes_to_draw(modes)],
         "ground": _ground(design),
         "ground_pictures": [
             _picture(partial(plots.spectra, design), "Acceleration spectra at 5 %"),
@@ -209,8 +262,9 @@ def write_report(
     }
     if checks is not None:
         rows = highlights_of(checks)
-        table = _table(with_units(rows), ~rows["passed"], max(_MOST_ROWS, int((~rows["passed"]).sum())))
-        context["checks"] = title_of(checks), checks.passed, table
+        failed = ~rows["passed"]
+        table = _table(with_units(rows), failed, most=max(_MOST_ROWS, int(failed.sum())))  # no failure is left out
+        context["checks"] = {"title": title_of(checks), "passed": checks.passed, "table": table}
     if validation is not None:
         rows = highlights_of(validation)
         pictures = [
@@ -219,11 +273,11 @@ def write_report(
             _picture(validation.plot_spectra, "Achieved and target spectra"),
             _picture(validation.plot_coherency, "Achieved and target coherency"),
         ]
-        context["validation"] = (
-            title_of(validation).splitlines(),
-            _table(with_units(rows), rows["ratio_high"] < 1),
-            pictures,
-        )
+        context["validation"] = {
+            "lines": title_of(validation).splitlines(),
+            "table": _table(with_units(rows), rows["ratio_high"] < 1),
+            "pictures": pictures,
+        }
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     text = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template).render(context)
     with replacing(path) as draft:
@@ -232,9 +286,7 @@ def write_report(
 
 def _own_plot(result: Result) -> list[dict[str, Any]]:
     """Its ``plot``, if that needs no further choice."""
-    import inspect
-
     draw = getattr(result, "plot", None)
     if draw is None or any(each.default is each.empty for each in inspect.signature(draw).parameters.values()):
         return []
-    return [_picture(draw, "", 7, 3.2)]
+    return [_picture(draw, "", width=7, height=3.2)]

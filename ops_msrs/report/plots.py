@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,9 @@ from ops_msrs._errors import InputError
 from ops_msrs._plotting import axes, curves, plain
 from ops_msrs.analysis.msrs import MsrsResult, problem_of
 from ops_msrs.ground.coherency import modulus
+from ops_msrs.ground.excitation import Source
+from ops_msrs.ground.field import Field
+from ops_msrs.ground.spectrum import REFERENCE_DAMPING
 from ops_msrs.ground.spectrum_conversion import as_spectrum
 from ops_msrs.report import geometry
 from ops_msrs.structure.core import core_of
@@ -21,6 +26,19 @@ from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# All of these are choices of appearance.
+_RED, _BLUE = "#b5442e", "#3b6ea5"
+_LOWEST_RATIO = 0.5  # the blue end of the scale of colours
+_LEAST_TOP, _MOST_TOP = 1.5, 3  # its red end follows the highest ratio, within these
+_MANY_EDGES = 300  # from here on the lines are thin
+_MANY_NODES = 6  # in one support; from here on its markers are small
+_MOST_LABELS = 20  # of supports
+_MOST_NAMES = 3  # of supports in a legend
+_MODE_SIZE = 0.04  # the largest displacement of a mode over the size of the model
+_SHORTEST_PERIOD, _LEAST_LONGEST_PERIOD = 0.02, 12  # s
+_HIGHEST_HZ = 10  # of the coherency
+_HEADROOM = 1.3  # above an envelope, for its legend
 
 
 def _lines(ax: Axes, paper: Array, pairs: Array, **style: Any) -> Any:
@@ -36,49 +54,121 @@ def _lines(ax: Axes, paper: Array, pairs: Array, **style: Any) -> Any:
 
 
 def bridge(subject: Structure | MsrsResult, ax: Axes | None = None) -> Axes:
-    """The model with its supports. For a result, each element has the colour of its highest ratio to uniform motion,
-    among its forces over 10 % of the largest of their component; those without any are grey."""
-    from matplotlib.colors import TwoSlopeNorm
+    """Draw the model with its supports: a 2D model in elevation, and a 3D one obliquely from above.
 
-    structure, ax = subject if isinstance(subject, Structure) else subject.structure, axes(ax)
-    paper, edges = geometry.on_paper(structure, core_of(structure).model.coordinates), geometry.edges(structure)
-    _lines(ax, paper, np.vstack([edges[:, 1:], geometry.ties(structure)]), colors="0.65", linewidths=0.8)
-    if not len(edges):
+    For a result, each element has the colour of its highest ratio to uniform motion, among its forces over 10 % of the
+    largest of their component. Elements without any such force are grey.
+
+    Parameters
+    ----------
+    subject : Structure or MsrsResult
+        A structure, or a result of ``msrs``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> ax = ms.plots.bridge(ms.msrs(bridge, shaking))
+    >>> [label.get_text() for label in ax.texts]
+    ['S1', 'S2', 'S3', 'S4']
+    """
+    structure = subject if isinstance(subject, Structure) else subject.structure
+    ax = axes(ax)
+    paper = geometry.on_paper(structure, core_of(structure).model.coordinates)
+    edges = geometry.edges(structure)
+    _lines(ax, paper, geometry.lines(structure), colors="0.65", linewidths=0.8)
+    if not len(edges.tags):
         ax.plot(*paper.T, ".", color="0.5")
-    rows = None if isinstance(subject, Structure) else subject.amplified(len(structure.responses))["ratio"]
-    if rows is not None and "element" in rows.index.unique("kind"):
-        highest = rows.xs("element").fillna(np.inf).groupby("tag").max().reindex(edges[:, 0]).to_numpy()
-        known, top = ~np.isnan(highest), float(np.clip(highest[np.isfinite(highest)].max(initial=1), 1.5, 3))
-        ratio, pairs = np.minimum(highest[known], top), edges[known, 1:]
-        style: dict[str, Any] = {"cmap": "coolwarm", "norm": TwoSlopeNorm(1.0, 0.5, top)}
-        width = 4.0 if len(edges) < 300 else 1.5
-        _lines(ax, paper, pairs, colors="0.3", linewidths=width + 0.8)
-        lines = _lines(ax, paper, pairs, array=ratio, linewidths=width, zorder=3, **style)
-        points = (paper[pairs[:, 0]] == paper[pairs[:, 1]]).all(axis=1)
-        x, y = paper[pairs[points, 0]].T
-        ax.scatter(x, y, c=ratio[points], s=6 * width, zorder=4, **style)
-        label = "Peak force / that under uniform motion"
-        bar = ax.figure.colorbar(lines, ax=ax, location="bottom", shrink=0.5, aspect=30, extend="both", label=label)
-        bar.set_ticks([0.5, 0.75, 1, round((1 + top) / 2, 2), np.floor(top * 100) / 100])
-    every = -(-len(structure.supports) // 20)
-    for i, support in enumerate(structure.supports):
-        nodes = paper[[core_of(structure).model.rows[tag] for tag in support.nodes]]
-        ax.plot(*nodes.T, linestyle="", marker=6, color="black", markersize=8 if len(nodes) < 6 else 2, zorder=5)
-        if i % every == 0:
-            place = nodes[:, 0].mean(), nodes[:, 1].min()
-            ax.annotate(plain(support.name), place, xytext=(0, -11), textcoords="offset points", ha="center", va="top")
+    if not isinstance(subject, Structure):
+        ratios = subject.amplified(len(structure.responses))["ratio"]
+        if "element" in ratios.index.unique("kind"):
+            # A force that uniform motion does not cause has no ratio, and counts as the highest.
+            by_element = ratios.xs("element").fillna(np.inf).groupby("tag").max()
+            _colour_edges(ax, paper, edges.ends, by_element.reindex(edges.tags).to_numpy())
+    _mark_supports(ax, paper, structure)
     return ax
 
 
+def _colour_edges(ax: Axes, paper: Array, ends: Array, ratios: Array) -> None:
+    """Colour each edge by its ratio, unless that is NaN."""
+    from matplotlib.colors import TwoSlopeNorm
+
+    highest = ratios[np.isfinite(ratios)].max(initial=1)
+    top = float(np.clip(highest, _LEAST_TOP, _MOST_TOP))
+    known = ~np.isnan(ratios)
+    shown = np.minimum(ratios[known], top)
+    pairs = ends[known]
+    style: dict[str, Any] = {"cmap": "coolwarm", "norm": TwoSlopeNorm(vcenter=1.0, vmin=_LOWEST_RATIO, vmax=top)}
+    width = 4.0 if len(ends) < _MANY_EDGES else 1.5
+    _lines(ax, paper, pairs, colors="0.3", linewidths=width + 0.8)  # an outline
+    lines = _lines(ax, paper, pairs, array=shown, linewidths=width, zorder=3, **style)
+
+    # An element without length, such as a bearing, would be invisible as a line.
+    is_point = (paper[pairs[:, 0]] == paper[pairs[:, 1]]).all(axis=1)
+    x, y = paper[pairs[is_point, 0]].T
+    ax.scatter(x, y, c=shown[is_point], s=6 * width, zorder=4, **style)
+
+    label = "Peak force / that under uniform motion"
+    bar = ax.figure.colorbar(lines, ax=ax, location="bottom", shrink=0.5, aspect=30, extend="both", label=label)
+    last_tick = np.floor(top * 100) / 100  # rounded down, to stay on the bar
+    bar.set_ticks([_LOWEST_RATIO, (_LOWEST_RATIO + 1) / 2, 1, round((1 + top) / 2, 2), last_tick])
+
+
+def _mark_supports(ax: Axes, paper: Array, structure: Structure) -> None:
+    from matplotlib.markers import CARETUP
+
+    row_of = core_of(structure).model.rows
+    label_every = math.ceil(len(structure.supports) / _MOST_LABELS)
+    for i, support in enumerate(structure.supports):
+        x, y = paper[[row_of[tag] for tag in support.nodes]].T
+        size = 8 if x.size < _MANY_NODES else 2
+        ax.plot(x, y, linestyle="", marker=CARETUP, color="black", markersize=size, zorder=5)
+        if i % label_every == 0:
+            place = x.mean(), y.min()
+            ax.annotate(plain(support.name), place, xytext=(0, -11), textcoords="offset points", ha="center", va="top")
+
+
 def mode(structure: Structure, number: int, ax: Axes | None = None) -> Axes:
-    """A mode shape, counted from 1, with straight lines between the nodes."""
+    """Draw a mode shape over the undeformed model, with straight lines between the nodes.
+
+    Parameters
+    ----------
+    structure : Structure
+        The structure whose mode is drawn.
+    number : int
+        The mode, counted from 1.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> ms.plots.mode(bridge, 1).get_title()
+    'Mode 1, 0 s'
+    """
     if check.whole("number", number) > structure.omega.size:
         raise InputError(f"There is no mode {number}: the structure has {structure.omega.size}.")
-    model, ax = core_of(structure).model, axes(ax)
-    moves = np.append(structure.mode_shapes[:, number - 1], 0)[model.dof_table[:, :3]]
-    moves *= 0.04 * (np.ptp(model.coordinates, axis=0).max() or 1) / (np.abs(moves).max() or 1)
-    pairs = np.vstack([geometry.edges(structure)[:, 1:], geometry.ties(structure)])
-    for points, colour, width in ((model.coordinates, "0.75", 0.7), (model.coordinates + moves, "#3b6ea5", 1.4)):
+    model = core_of(structure).model
+    ax = axes(ax)
+    shape = np.append(structure.mode_shapes[:, number - 1], 0)  # a DOF that a node lacks has the index -1
+    moves = shape[model.dof_table[:, :3]]
+    model_size = np.ptp(model.coordinates, axis=0).max() or 1
+    moves *= _MODE_SIZE * model_size / (np.abs(moves).max() or 1)
+    pairs = geometry.lines(structure)
+    for points, colour, width in ((model.coordinates, "0.75", 0.7), (model.coordinates + moves, _BLUE, 1.4)):
         paper = geometry.on_paper(structure, points)
         _lines(ax, paper, pairs, colors=colour, linewidths=width)
         if not len(pairs):
@@ -87,18 +177,42 @@ def mode(structure: Structure, number: int, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def spectra(design: MsrsResult, ax: Axes | None = None, *, quantity: str = "sa") -> Axes:
-    """Each distinct spectrum as ``"sa"`` or ``"sd"`` at 5 %, with the structure's periods along the foot."""
+def spectra(design: MsrsResult, ax: Axes | None = None, *, quantity: Literal["sa", "sd"] = "sa") -> Axes:
+    """Draw each distinct spectrum at 5 % damping, with the structure's periods along the foot.
+
+    A power spectrum is drawn as its mean response spectrum.
+
+    Parameters
+    ----------
+    design : MsrsResult
+        A result of ``msrs``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    quantity : {"sa", "sd"}, default "sa"
+        The pseudo-acceleration in g, or the displacement in metres.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> ax = ms.plots.spectra(ms.msrs(bridge, shaking))
+    >>> print(f"{ax.lines[0].get_ydata().max():.4f} g on the plateau")
+    0.8625 g on the plateau
+    """
     check.one_of("quantity", quantity, ("sa", "sd"))
-    periods, lines = np.geomspace(0.02, max(12, 1.5 * design.structure.periods[0]), 150), {}
-    for source in dict.fromkeys(source for field in problem_of(design).fields for source in field.sources):
-        places = []
-        for field in problem_of(design).fields:
-            names = [name for name, each in zip(field.names, field.sources, strict=True) if each is source]
-            shown = "" if len(names) == len(field.names) else f" at {', '.join(names[:3])}{'…' * (len(names) > 3)}"
-            places += [field.axis + shown] * bool(names)
+    longest = max(_LEAST_LONGEST_PERIOD, 1.5 * design.structure.periods[0])
+    periods = np.geomspace(_SHORTEST_PERIOD, longest, 150)
+    fields = problem_of(design).fields
+    lines = {}
+    for source in dict.fromkeys(source for field in fields for source in field.sources):
         spectrum = as_spectrum(source, design.excitation.duration)
-        lines["; ".join(places)] = getattr(spectrum, quantity)(periods, 0.05)
+        ordinates = spectrum.sa if quantity == "sa" else spectrum.sd
+        lines[_where_applied(source, fields)] = ordinates(periods, REFERENCE_DAMPING)
     ax = curves(ax, periods, lines, "Period (s); ticks mark the modes", "Sa (g)" if quantity == "sa" else "Sd (m)", "x")
     modes = design.structure.periods[design.structure.periods >= periods[0]]
     ax.vlines(modes, 0, 0.04, transform=ax.get_xaxis_transform(), color="black", linewidth=0.7)
@@ -106,11 +220,48 @@ def spectra(design: MsrsResult, ax: Axes | None = None, *, quantity: str = "sa")
     return ax
 
 
+def _where_applied(source: Source, fields: Sequence[Field]) -> str:
+    """A label such as "x; y at S1, S2"."""
+    places = []
+    for field in fields:
+        names = [name for name, each in zip(field.names, field.sources, strict=True) if each is source]
+        if len(names) == len(field.names):
+            places.append(field.axis)
+        elif names:
+            more = "…" if len(names) > _MOST_NAMES else ""
+            places.append(f"{field.axis} at {', '.join(names[:_MOST_NAMES])}{more}")
+    return "; ".join(places)
+
+
 def coherency(design: MsrsResult, ax: Axes | None = None) -> Axes:
-    """The modulus at the shortest and the longest distance between supports."""
-    omega, lines = np.linspace(0.01, 20 * np.pi, 400), {}
-    for model in dict.fromkeys(id(field.coherency) for field in problem_of(design).fields):
-        fields = [field for field in problem_of(design).fields if id(field.coherency) == model]
+    """Draw the modulus of coherency up to 10 Hz, at the shortest and the longest distance between supports.
+
+    Parameters
+    ----------
+    design : MsrsResult
+        A result of ``msrs``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> ax = ms.plots.coherency(ms.msrs(bridge, shaking))
+    >>> [line.get_label() for line in ax.lines]
+    ['x: 40 m']
+    """
+    omega = np.linspace(0.01, 2 * np.pi * _HIGHEST_HZ, 400)
+    by_model: dict[int, list[Field]] = {}  # by identity, as a user's model may not be hashable
+    for field in problem_of(design).fields:
+        by_model.setdefault(id(field.coherency), []).append(field)
+    lines = {}
+    for fields in by_model.values():
         apart = np.concatenate([field.distance[np.triu_indices(len(field.names), 1)] for field in fields])
         for distance in np.unique([apart.min(), apart.max()]) if apart.size else []:
             label = f"{', '.join(field.axis for field in fields)}: {distance:.0f} m"
@@ -122,34 +273,75 @@ def coherency(design: MsrsResult, ax: Axes | None = None) -> Axes:
 
 def along_deck(design: MsrsResult, component: str, deck: Sequence[int] | None = None) -> pd.DataFrame:
     """The rows of a displacement such as ``"uy"`` or an end force such as ``"Mz"``, by distance along the deck."""
-    structure, frame = design.structure, design.to_frame()
+    structure = design.structure
     path, distance = geometry.deck_path(structure, deck)
-    keys: dict[tuple[str, int, str], float] = {}
-    if component[:1] in ("u", "r"):
-        keys = {
-            ("node", tag, component): x
-            for tag, x in zip(core_of(structure).model.nodes[path].tolist(), distance, strict=True)
-        }
-    joining = {(i, j): tag for tag, i, j in geometry.edges(structure).tolist()} if not keys else {}
-    for i, j, *ends in zip(path[:-1], path[1:], distance[:-1], distance[1:], strict=True):
-        for pair, letters in (((i, j), "ij"), ((j, i), "ji")):
-            if pair in joining:
-                keys |= {
-                    ("element", joining[pair], f"{component}_{end}"): x for end, x in zip(letters, ends, strict=True)
-                }
-    rows = frame.index.get_indexer(list(keys)) if keys else np.empty(0, dtype=int)
-    return frame.iloc[rows[rows >= 0]].set_axis(pd.Index(np.array(list(keys.values()))[rows >= 0], name="distance"))
+    if component.startswith(("u", "r")):
+        tags = core_of(structure).model.nodes[path].tolist()
+        places = {("node", tag, component): x for tag, x in zip(tags, distance, strict=True)}
+    else:
+        places = _end_force_places(structure, component, path, distance)
+    frame = design.to_frame()
+    rows = frame.index.get_indexer(pd.Index(list(places))) if places else np.empty(0, dtype=int)
+    found = rows >= 0
+    distances = np.array(list(places.values()))
+    return frame.iloc[rows[found]].set_axis(pd.Index(distances[found], name="distance"))
+
+
+def _end_force_places(
+    structure: Structure, component: str, path: Array, distance: Array
+) -> dict[tuple[str, int, str], float]:
+    """The distance of both ends of each element along the path, by the key of that end's force."""
+    edges = geometry.edges(structure)
+    joining = {(i, j): tag for tag, (i, j) in zip(edges.tags.tolist(), edges.ends.tolist(), strict=True)}
+    places = {}
+    for (near, far), (near_x, far_x) in zip(pairwise(path), pairwise(distance), strict=True):
+        if (near, far) in joining:
+            places["element", joining[near, far], f"{component}_i"] = near_x
+            places["element", joining[near, far], f"{component}_j"] = far_x
+        if (far, near) in joining:  # the element runs against the path
+            places["element", joining[far, near], f"{component}_j"] = near_x
+            places["element", joining[far, near], f"{component}_i"] = far_x
+    return places
 
 
 def envelope(design: MsrsResult, component: str, ax: Axes | None = None, *, deck: Sequence[int] | None = None) -> Axes:
-    """The earthquake's peak along the deck, beside that under uniform motion. ``deck`` lists its nodes in order."""
+    """Draw the earthquake's peak along the deck, with its pseudo-static part and the peak under uniform motion.
+
+    Values and distances are in the model's units. Gravity is not included.
+
+    Parameters
+    ----------
+    design : MsrsResult
+        A result of ``msrs``.
+    component : str
+        A displacement such as ``"uy"``, or an end force in the elements' local axes without its end, such as ``"Mz"``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    deck : sequence of int, optional
+        The tags of the deck's nodes, in order. By default, the flattest way from one end of the model to the other.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    With the names of ``help(ms)``:
+
+    >>> ax = ms.plots.envelope(ms.msrs(bridge, shaking), "ux", deck=[1, 2, 3])
+    >>> ax.lines[0].get_xdata()
+    array([ 0., 20., 40.])
+    """
     rows = along_deck(design, component, deck)
     if rows.empty:
         raise InputError(f"The result has no {component!r} along the deck. Use a name such as 'uy' or 'Mz'.")
-    lines = {"MSRS": rows["peak"], "uniform motion": rows["uniform"], "pseudo-static part": rows["pseudo_static_peak"]}
-    ax = curves(ax, rows.index, lines, f"Distance along the deck ({design.structure.length_unit})", f"Peak {component}")
-    for line, style, colour in zip(ax.lines[-3:], ("-", "--", ":"), ("#b5442e", "#3b6ea5", "0.3"), strict=True):
+    columns = {"MSRS": "peak", "uniform motion": "uniform", "pseudo-static part": "pseudo_static_peak"}
+    lines = {label: rows[column].to_numpy() for label, column in columns.items()}
+    xlabel = f"Distance along the deck ({design.structure.length_unit})"
+    ax = curves(ax, rows.index.to_numpy(), lines, xlabel, f"Peak {component}")
+    for line, style, colour in zip(ax.lines[-3:], ("-", "--", ":"), (_RED, _BLUE, "0.3"), strict=True):
         line.set(linestyle=style, color=colour)
     ax.legend(fontsize="small")
-    ax.set_ylim(0, 1.3 * max(rows["peak"].max(), rows["uniform"].max()) or 1)
+    ax.set_ylim(0, _HEADROOM * max(rows["peak"].max(), rows["uniform"].max()) or 1)
     return ax

@@ -8,14 +8,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs._units import QUANTITIES, G, Unit
-from ops_msrs.files.text.labels import agreed_unit, check_quantity
+from ops_msrs.files.text.labels import ACCELERATION, DISPLACEMENT, VELOCITY, agreed_unit, check_quantity
 from ops_msrs.files.text.lines import at
 from ops_msrs.files.text.numbers import numbers
-from ops_msrs.ground.record import Record
+from ops_msrs.ground.record import LEAST_STEP, MOST_STEP, Record
+
+# A header rounds its step and its peak, so the values need to agree with it only this well.
+_STEP_TOLERANCE = 1e-3
+_PEAK_TOLERANCE, _PEAK_LAST_DIGIT = 0.01, 0.001
+
+# Empirical
+_LEAST_TIMES = 10  # fewer values may rise evenly by chance
+_ROUNDED_TIMES = 0.3  # the share of the step by which rounding may change the difference of two times
+_STEPS_IN_SOUND_PERIOD = 20  # an acceleration found by differentiation is approximate at shorter periods
 
 
 @dataclass
@@ -54,7 +62,7 @@ def check_count(found: int, count: float, line: int) -> None:
 def check_peak(channel: Channel, stated: float, line: int) -> None:
     """Note a peak that differs from the header's by more than rounding."""
     peak = float(np.abs(channel.values).max(initial=0))
-    if not math.isclose(peak, abs(stated), rel_tol=0.01, abs_tol=0.001):
+    if not math.isclose(peak, abs(stated), rel_tol=_PEAK_TOLERANCE, abs_tol=_PEAK_LAST_DIGIT):
         channel.notes.append(
             f"line {line} gives the peak as {abs(stated):g}, but the values, which are used, reach {peak:g}."
         )
@@ -62,14 +70,14 @@ def check_peak(channel: Channel, stated: float, line: int) -> None:
 
 def check_against_step(channel: Channel, dt: float) -> None:
     """Catch times, or the step itself, among bare values."""
-    if channel.values.size >= 10 and np.allclose(np.diff(channel.values), dt, rtol=0.3, atol=0):
+    if channel.values.size >= _LEAST_TIMES and np.allclose(np.diff(channel.values), dt, rtol=_ROUNDED_TIMES, atol=0):
         raise InputError("the values rise by dt at every step, so they are times. Add the column of motion.")
     if dt in channel.values[:1]:
         channel.notes.append("the first value equals the time step. If it is the step, delete it.")
 
 
 def same_step(first: float, second: float) -> bool:
-    return math.isclose(first, second, rel_tol=1e-3)
+    return math.isclose(first, second, rel_tol=_STEP_TOLERANCE)
 
 
 def to_record(channel: Channel, name: str, dt: float | None, unit: str | None) -> tuple[Record, list[str]]:
@@ -77,32 +85,29 @@ def to_record(channel: Channel, name: str, dt: float | None, unit: str | None) -
     scale = agreed_unit(channel.unit, unit, channel.unit_line)
     step = dt if channel.dt is None else channel.dt
     if step is None or scale is None:
-        raise InputError(_missing(step is None, scale is None))
+        raise InputError(_missing(step, scale))
     if dt is not None and not same_step(dt, step):
         raise at(channel.dt_line, f"dt={dt:g} contradicts the file's step of {step:g} s. Leave dt= out.")
-    if channel.dt is not None and not 1e-6 <= step <= 1:
+    if channel.dt is not None and not LEAST_STEP <= step <= MOST_STEP:
         raise at(channel.dt_line, f"a time step of {step:g} s is implausible. It must be in seconds.")
     check_quantity(channel.order, scale, channel.unit_line)
-    if scale.order == 2:
+    if scale.order == ACCELERATION:
         return Record(channel.values * (scale.factor / G), step, name, **channel.integrals), channel.notes
+    shortest = _STEPS_IN_SOUND_PERIOD * step
     note = (
         f"the values are {QUANTITIES[scale.order]}, so the acceleration was found by differentiation and is "
-        f"approximate at periods below about {20 * step:g} s. Use the acceleration file if there is one."
+        f"approximate at periods below about {shortest:g} s. Use the acceleration file if there is one."
     )
     return _differentiated(channel.values * scale.factor, scale.order, step, name), [*channel.notes, note]
 
 
-def checked_step(dt: float) -> float:
-    step = check.positive("dt", dt, most=1.0, hint="It is the step in seconds, not a sampling rate.")
-    if step < 1e-6:
-        raise InputError(f"dt = {step:g} s is implausibly small.")
-    return step
-
-
-def _missing(step: bool, unit: bool) -> str:
-    needs = [("time step", "dt= in seconds")] * step + [("unit", "unit= such as 'g' or 'cm/s2'")] * unit
-    what, fixes = zip(*needs, strict=True)
-    return f"no {' or '.join(what)} is stated. Pass {' and '.join(fixes)}."
+def _missing(step: float | None, unit: Unit | None) -> str:
+    fixes = {}
+    if step is None:
+        fixes["time step"] = "dt= in seconds"
+    if unit is None:
+        fixes["unit"] = "unit= such as 'g' or 'cm/s2'"
+    return f"no {' or '.join(fixes)} is stated. Pass {' and '.join(fixes.values())}."
 
 
 def _differentiated(values: Array, order: int, dt: float, name: str) -> Record:
@@ -114,6 +119,7 @@ def _differentiated(values: Array, order: int, dt: float, name: str) -> Record:
         raise InputError(f"a {QUANTITIES[order]} needs at least four values to give an acceleration.")
     time = np.arange(values.size) * dt
     spline = CubicSpline(time, values)
-    velocity = values if order == 1 else spline(time, 1)
-    displacement = values if order == 0 else cumulative_trapezoid(values, dx=dt, initial=0)
-    return Record(spline(time, 2 - order) / G, dt, name, velocity=velocity, displacement=displacement)
+    velocity = values if order == VELOCITY else spline(time, 1)
+    displacement = values if order == DISPLACEMENT else cumulative_trapezoid(values, dx=dt, initial=0)
+    acceleration = spline(time, ACCELERATION - order)
+    return Record(acceleration / G, dt, name, velocity=velocity, displacement=displacement)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ops_msrs._units import QUANTITIES, find_unit
 from ops_msrs.files.records.channel import Channel, check_peak, counted, same_step
-from ops_msrs.files.text.labels import LONGEST, check_quantity
+from ops_msrs.files.text.labels import ACCELERATION, DISPLACEMENT, LONGEST, VELOCITY, check_quantity
 from ops_msrs.files.text.lines import Line, at, quoted
 from ops_msrs.files.text.numbers import NUMBER, fixed_width, number
 
@@ -16,11 +16,14 @@ _UNIT = re.compile(r"(?:units:|\bin)\s*([a-z/2^]+)", re.I)
 _WIDTH = re.compile(r"\(\d+[fe]([1-9]\d?)\.\d+\)", re.I)
 _CHANNEL = re.compile(r"\bchan\s*(\d{1,4})\s*:\s*(\d+\s+deg|[^\s(]*)", re.I)
 _PEAK = re.compile(rf"peak\s+acceleration\s*=\s*({NUMBER})\s*cm", re.I)
-_ORDERS = {"displ": 0, "veloc": 1, "accel": 2}
+_ORDERS = {"displ": DISPLACEMENT, "veloc": VELOCITY, "accel": ACCELERATION}
+_COMPLETE = ([ACCELERATION], [ACCELERATION, VELOCITY, DISPLACEMENT])  # the series that a channel may hold
+_MOST_HEADER_LINES = 200
+_USUAL_WIDTH = 10  # characters for each value, where no Fortran format is stated
 
 
 def recognises(lines: Sequence[Line]) -> bool:
-    return any(_SERIES.match(text[:LONGEST]) for _, text in lines[:200])
+    return any(_SERIES.match(text[:LONGEST]) for _, text in lines[:_MOST_HEADER_LINES])
 
 
 def read(lines: Sequence[Line]) -> list[Channel]:
@@ -34,7 +37,7 @@ def read(lines: Sequence[Line]) -> list[Channel]:
 
 def _channel(lines: Sequence[Line], closing: Line) -> Channel:
     heads = [(index, match) for index, line in enumerate(lines) if (match := _SERIES.match(line.text[:LONGEST]))]
-    if [_ORDERS[match[2].lower()] for _, match in heads] not in ([2], [2, 1, 0]):
+    if [_ORDERS[match[2].lower()] for _, match in heads] not in _COMPLETE:
         raise at(closing.number, "this channel lacks a series, or repeats one. Get the file again.")
     stops = [*(index for index, _ in heads[1:]), len(lines)]
     channel, *others = (
@@ -54,8 +57,9 @@ def _series(head: re.Match[str], line: int, lines: Sequence[Line]) -> Channel:
         raise at(line, f"no known unit follows the step in {quoted(head[4])}. Write one such as cm/sec2.")
     order = _ORDERS[head[2].lower()]
     check_quantity(order, unit, line)
-    values = counted(fixed_width(lines, int(width[1]) if width else 10), number(head[1], line), line)
-    return Channel("1", values, number(head[3], line), unit, order, line, line)
+    cells = fixed_width(lines, int(width[1]) if width else _USUAL_WIDTH)
+    values = counted(cells, number(head[1], line), line)
+    return Channel("1", values, number(head[3], line), unit, order, dt_line=line, unit_line=line)
 
 
 def _describe(channel: Channel, header: Sequence[Line]) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from ops_msrs._errors import InputError
 from ops_msrs._units import find_unit
 from ops_msrs.files.records.channel import Channel, check_peak, counted
-from ops_msrs.files.text.labels import LONGEST, orders_named
+from ops_msrs.files.text.labels import ACCELERATION, LONGEST, orders_named
 from ops_msrs.files.text.lines import Line, at, quoted
 from ops_msrs.files.text.numbers import NUMBER, is_number, number
 
@@ -18,13 +18,14 @@ _KNET_FIELD = re.compile(
     r"|last correction|memo\.)(.*)",
     re.I,
 )
+_MOST_HEADER_LINES = 120
 _SCALE = re.compile(rf"({NUMBER})\s*\((\w+)\)\s*/\s*({NUMBER})")
 
 
 def _header(lines: Sequence[Line], pattern: re.Pattern[str]) -> dict[str, Line]:
     return {
         match[1].upper(): Line(line, match[2].strip(" \t,;"))
-        for line, text in lines[:120]
+        for line, text in lines[:_MOST_HEADER_LINES]
         if (match := pattern.match(text[:LONGEST]))
     }
 
@@ -62,7 +63,7 @@ def read_esm(lines: Sequence[Line]) -> list[Channel]:
     dt = number(step.text, step.number) if step.text else None
     name = header.get("STREAM", Line(1, "")).text.upper() or "1"
     order = min(orders_named(kind.text), default=None)
-    channel = Channel(name, values, dt, unit, order, step.number, units.number, ("1",))
+    channel = Channel(name, values, dt, unit, order, dt_line=step.number, unit_line=units.number, aliases=("1",))
     _compare_peak(channel, header.get("PGA_CM/S^2"))
     return [channel]
 
@@ -86,9 +87,12 @@ def read_knet(lines: Sequence[Line]) -> list[Channel]:
     if ratio is None or unit is None or number(ratio[3], scale.number) < 1:
         raise at(scale.number, f"the scale factor {quoted(scale.text)} must read like 3920(gal)/6182761.")
     counts = counted(_cells(lines, header), count, duration.number)
-    values = (counts - counts.mean()) * (number(ratio[1], scale.number) / number(ratio[3], scale.number))
+    per_count = number(ratio[1], scale.number) / number(ratio[3], scale.number)
+    values = (counts - counts.mean()) * per_count
     name = header.get("DIR.", Line(1, "")).text.upper() or "1"
     aliases = ("1", name.replace("-", ""))
-    channel = Channel(name, values, 1 / rate, unit, 2, frequency.number, scale.number, aliases)
+    channel = Channel(
+        name, values, 1 / rate, unit, ACCELERATION, dt_line=frequency.number, unit_line=scale.number, aliases=aliases
+    )
     _compare_peak(channel, header.get("MAX. ACC. (GAL)"))
     return [channel]

@@ -12,6 +12,8 @@ from ops_msrs.files.text.labels import folded, orders_named, title_unit
 from ops_msrs.files.text.lines import Line, at, quoted
 from ops_msrs.files.text.numbers import NUMBER, number
 
+_MOST_HEADER_LINES = 100
+
 _BEFORE = re.compile(rf"^(\d+)[\s,;]+({NUMBER})[\s,;]+npts[\s,;]+dt\b")
 _COUNT = re.compile(r"\b(?:npts|number of (?:points|samples))[\s:=,;]+(\d+)")
 _STEP = re.compile(
@@ -42,7 +44,7 @@ class Preamble:
 
 def end_of_peer_header(lines: Sequence[Line]) -> int:
     """How many lines there are up to and including the one with NPTS and DT, or 0 without one."""
-    for index, (_, text) in enumerate(lines[:100]):
+    for index, (_, text) in enumerate(lines[:_MOST_HEADER_LINES]):
         if re.search(r"\bnpts\b.*\bdt\b", folded(text)):
             return index + 1
     return 0
@@ -68,9 +70,10 @@ def _read_sampling(stated: Preamble, text: str, line: int) -> None:
     if before:
         stated.state_step(number(before[2], line), line)
     elif step := _STEP.search(text):
-        in_milliseconds = step[3] or step[1] in ("ms", "msec")
-        divisor = number(step[4] or "1", line) * (1000 if in_milliseconds else 1)
-        stated.state_step(number(step[2], line) / divisor, line)
+        unit_before, value, unit_after, denominator = step.groups()  # as in "dt (ms) = 5" or "dt = 1/200"
+        in_milliseconds = unit_after or unit_before in ("ms", "msec")
+        divisor = number(denominator or "1", line) * (1000 if in_milliseconds else 1)
+        stated.state_step(number(value, line) / divisor, line)
     elif (rate := _RATE.search(text)) and number(rate[1], line) >= 1:
         stated.state_step(1 / number(rate[1], line), line)
 

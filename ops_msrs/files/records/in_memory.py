@@ -9,8 +9,9 @@ import numpy as np
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
-from ops_msrs.files.records.channel import Channel, checked_step, same_step
-from ops_msrs.files.text.numbers import check_length
+from ops_msrs.files.records.channel import Channel, same_step
+from ops_msrs.files.text.numbers import LARGEST, check_length
+from ops_msrs.ground.record import checked_step
 
 
 def read(source: Any, dt: float | None) -> list[Channel]:
@@ -40,11 +41,11 @@ def _values(source: Any) -> Array:
     check_length(max(len(source), getattr(source, "size", 0)))
     if np.ma.is_masked(source):
         raise InputError("there are gaps (masked values). Fill them, or trim the record.")
-    if getattr(getattr(source, "dtype", None), "kind", "f") in "bcmM":
+    if getattr(getattr(source, "dtype", None), "kind", "f") in "bcmM":  # truth values, complex numbers and times
         raise InputError(f"the values must be real numbers, not {source.dtype}.")
     values = check.finite_array("the values", source)
     if values.ndim != 1:
         raise InputError(f"a record is one series, not of shape {values.shape}. Pass one column.")
-    if np.abs(values).max(initial=0) > 1e100:
+    if np.abs(values).max(initial=0) > LARGEST:
         raise InputError("the values are too large to be a ground motion. Check their unit.")
     return values

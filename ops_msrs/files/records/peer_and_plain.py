@@ -12,6 +12,7 @@ from ops_msrs._errors import InputError
 from ops_msrs.files.records import value_layout
 from ops_msrs.files.records.channel import Channel, check_count
 from ops_msrs.files.records.header_text import Preamble, read_preamble
+from ops_msrs.files.records.value_layout import ENOUGH_ROWS, ValueLayout
 from ops_msrs.files.text.labels import Label, check_readable, folded, label
 from ops_msrs.files.text.lines import MOST_COLUMNS, Line, at, quoted
 from ops_msrs.files.text.numbers import (
@@ -30,8 +31,16 @@ _SPECTRUM = re.compile(r"(period|freq)\w*(?: ?[(\[]\w+[)\]])?$")
 _QUALIFIED = re.compile(r"[^\W\d]++\.? [-+]?\d*+[.,]\d+")  # As in "about 0.01".
 _MOST_TITLE_LINES = 1000
 
+# These limit the work of a guess.
+_SAMPLED_CELLS = 20  # of a row, to tell numbers from text
+_LEADING_ROWS = 50  # to tell a count from a value
+_SAMPLED_ROWS = 1000  # to tell whether the first column is time
 
-def read(rows: Sequence[Row], above: Sequence[Line], layout: str | None) -> list[Channel]:
+# Empirical. A first number is the count of points if it is this large, and this many times the values after it.
+_LEAST_COUNT, _COUNT_OVER_VALUES = 100, 20
+
+
+def read(rows: Sequence[Row], above: Sequence[Line], layout: ValueLayout | None) -> list[Channel]:
     """The channels in ``rows``. ``above`` holds lines that are already known to be header."""
     title, data = _body(rows)
     stated = read_preamble([*above, *(Line(row.line, row.text) for row in title)])
@@ -48,7 +57,7 @@ def read(rows: Sequence[Row], above: Sequence[Line], layout: str | None) -> list
 
 def _is_data(row: Row) -> bool:
     """A damaged row counts, so that it is reported instead of being passed over as a title or a footer."""
-    cells = [cell for cell in row.cells[:20] if cell]
+    cells = [cell for cell in row.cells[:_SAMPLED_CELLS] if cell]
     if row.comment or not cells:
         return False
     if is_number(cells[0]) and not cells[0].rstrip(".").isdecimal():
@@ -74,20 +83,20 @@ def _body(rows: Sequence[Row]) -> tuple[Sequence[Row], list[Row]]:
 
 def _without_count(data: list[Row], stated: Preamble) -> list[Row]:
     """Take off a first line of the form ``points step``, ``step points`` or ``points``."""
-    (line, cells, *_), rest = data[0], data[1:]
+    line, cells, rest = data[0].line, data[0].cells, data[1:]
     if stated.count is not None or len(cells) > 2 or len(rest) < 2 or not all(map(is_number, cells)):
         return data
     *step, count = sorted(number(cell, line) for cell in cells)
     if count < 2 or not count.is_integer() or (step and not 0 < step[0] < 1):
         return data
-    leading = numbers([(row.line, row.cell(0)) for row in rest[:50]])
+    leading = numbers([(row.line, row.cell(0)) for row in rest[:_LEADING_ROWS]])
     if step and len(rest[0].cells) == 2 and value_layout.rises(leading):
         is_header = not value_layout.is_even(np.append(number(cells[0], line), leading))
     elif len(cells) != len(rest[0].cells):
         is_header = True
     else:
         fits = count in (len(rest), sum(len(row.cells) for row in rest))
-        stands_out = count >= 100 and count > 20 * np.abs(leading).max()
+        stands_out = count >= _LEAST_COUNT and count > _COUNT_OVER_VALUES * np.abs(leading).max()
         is_header = stands_out or (fits and not all(value.is_integer() for value in leading))
     if not is_header:
         return data
@@ -115,7 +124,7 @@ def _labels(title: Sequence[Row], first: Row) -> list[Label]:
     return labels if telling or not is_prose else []
 
 
-def _evident_layout(data: Sequence[Row], labels: Sequence[Label], stated: Preamble) -> str | None:
+def _evident_layout(data: Sequence[Row], labels: Sequence[Label], stated: Preamble) -> ValueLayout | None:
     width = len(data[0].cells)
     total = sum(len(row.cells) for row in data)
     if len(data) > 1 and (width == 1 or stated.count == len(data) < total):
@@ -124,7 +133,8 @@ def _evident_layout(data: Sequence[Row], labels: Sequence[Label], stated: Preamb
         return "wrapped"
     if labels:
         return "columns"
-    if value_layout.rises(numbers([(row.line, row.cell(0)) for row in data[:1000]])) and (len(data) > 2 or width == 2):
+    first_column = numbers([(row.line, row.cell(0)) for row in data[:_SAMPLED_ROWS]])
+    if value_layout.rises(first_column) and (len(data) > 2 or width == 2):
         return None
     check_length(total)
     return "wrapped" if stated.count is not None or (width > 3 and len(data[-1].cells) < width) else None
@@ -135,7 +145,7 @@ def _wrapped(data: Sequence[Row], stated: Preamble) -> Channel:
     values = numbers([(row.line, cell) for row in data for cell in row.cells])
     if stated.count is None:
         _check_width(data, last_may_be_short=True)
-        if values.size >= 20 and value_layout.is_even(values[::2]) and not value_layout.rises(values):
+        if values.size >= 2 * ENOUGH_ROWS and value_layout.is_even(values[::2]) and not value_layout.rises(values):
             raise at(data[0].line, "times and values seem to alternate. Put one pair on each line.")
         return _channel("1", values, stated)
     count = int(stated.count)
@@ -210,9 +220,9 @@ def _clocks(series: dict[int, Array], labels: Sequence[Label]) -> list[int]:
         free = [index for index in free if index != first]
         return [
             first,
-            *(index for index in free if series[index].size >= 10 and value_layout.is_even(series[index])),
+            *(index for index in free if series[index].size >= ENOUGH_ROWS and value_layout.is_even(series[index])),
         ]
-    even = [index for index in free if series[index].size >= 10 and value_layout.rises(series[index])]
+    even = [index for index in free if series[index].size >= ENOUGH_ROWS and value_layout.rises(series[index])]
     return sorted({*counters, *even})
 
 
@@ -233,5 +243,7 @@ def _labelled(channel: Channel, column: Label | None, line: int) -> Channel:
     if column.unit:
         channel.unit, channel.unit_line = column.unit, line
     if column.unit or column.order is not None:
-        channel.order, channel.unit_line = column.order, channel.unit_line if channel.unit else line
+        channel.order = column.order
+        if not channel.unit:
+            channel.unit_line = line
     return channel

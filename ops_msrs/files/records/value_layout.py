@@ -3,29 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs.files.text.lines import at
 
+ValueLayout: TypeAlias = Literal["columns", "wrapped"]
+
 CHOOSE = "Pass layout='columns' if each column is a series, or layout='wrapped' if one runs along the lines."
+
+# The thresholds are empirical.
+ENOUGH_ROWS = 10  # fewer may show a pattern by chance
+_MOSTLY = 0.9  # the share of its steps in which a damaged time column still rises
+_SOMETIMES = 0.2  # the same for times that never fall, but are rounded so coarsely that they repeat
+_MOST_DECIMALS = 10
+_LEAST_TOLERANCE, _MOST_TOLERANCE = 0.02, 0.3  # shares of the step by which a time may be off
+_CLEARLY_LESS = 0.8
+_LEAST_WRAPPED_WIDTH = 4  # fewer columns may well be the components of one station
 
 
 def rises(values: Array) -> bool:
     """Whether a column climbs as time does, allowing for a few faults that ``time_step`` will report."""
     steps = np.diff(values)
-    if steps.size < 10:
+    if steps.size < ENOUGH_ROWS:
         return bool(steps.size and (steps > 0).all() and values[0] >= 0)
-    return bool(np.mean(steps > 0) >= 0.9 or ((steps >= 0).all() and np.mean(steps > 0) > 0.2))
+    share_rising = np.mean(steps > 0)
+    never_falls = (steps >= 0).all()
+    return bool(share_rising >= _MOSTLY or (never_falls and share_rising > _SOMETIMES))
 
 
 def is_even(values: Array) -> bool:
     """Whether a column rises in equal steps, to within the rounding of its digits."""
     step = (values[-1] - values[0]) / (values.size - 1)
-    decimals = next((n for n in range(10) if np.array_equal(values, np.round(values, n))), 10)
-    tolerance = np.clip(10.0**-decimals, 0.02 * abs(step), 0.3 * abs(step))
-    return bool(step > 0 and np.abs(values - values[0] - step * np.arange(values.size)).max() <= tolerance)
+    sufficient = (n for n in range(_MOST_DECIMALS) if np.array_equal(values, np.round(values, n)))
+    last_digit = 10.0 ** -next(sufficient, _MOST_DECIMALS)
+    tolerance = np.clip(last_digit, _LEAST_TOLERANCE * abs(step), _MOST_TOLERANCE * abs(step))
+    deviations = values - values[0] - step * np.arange(values.size)
+    return bool(step > 0 and np.abs(deviations).max() <= tolerance)
 
 
 def time_step(times: Array, lines: Sequence[int]) -> float:
@@ -38,7 +54,8 @@ def time_step(times: Array, lines: Sequence[int]) -> float:
             f"the time goes from {times[worst]:g} to {times[worst + 1]:g}, but the usual step is {usual:g}. "
             f"A record needs equal steps: correct or resample it. If this is not time: {CHOOSE}",
         )
-    return float(f"{(times[-1] - times[0]) / (times.size - 1):.10g}")
+    step = (times[-1] - times[0]) / (times.size - 1)
+    return float(f"{step:.10g}")  # without the round-off of the division
 
 
 def check_wrapped(grid: Array, line: int) -> list[str]:
@@ -48,9 +65,13 @@ def check_wrapped(grid: Array, line: int) -> list[str]:
     """
     width = grid.shape[1]
     down = np.abs(np.diff(grid, axis=0)).mean(axis=0)
-    along = max(np.abs(np.diff(grid, axis=1)).mean(axis=0).max(), np.abs(grid[1:, 0] - grid[:-1, -1]).mean())
-    if len(grid) >= 10 and along < 0.8 * down.mean():
+    within_lines = np.abs(np.diff(grid, axis=1)).mean(axis=0).max()
+    to_next_line = np.abs(grid[1:, 0] - grid[:-1, -1]).mean()
+    along = max(within_lines, to_next_line)
+    can_tell = len(grid) >= ENOUGH_ROWS
+    if can_tell and along < _CLEARLY_LESS * down.mean():
         return []
-    if width < 4 or (len(grid) >= 10 and (down <= 0.8 * grid.std(axis=0)).any()):
+    smooth_column = can_tell and (down <= _CLEARLY_LESS * grid.std(axis=0)).any()
+    if width < _LEAST_WRAPPED_WIDTH or smooth_column:
         raise at(line, f"these {width} columns have no header and no time column. {CHOOSE}")
     return [f"the {width} values on each line were read as one wrapped series. {CHOOSE}"]

@@ -13,17 +13,18 @@ from ops_msrs._units import QUANTITIES, G, Unit
 from ops_msrs.files.spectra.period_axis import Axis
 from ops_msrs.files.spectra.table_search import Column, Table
 from ops_msrs.files.text import labels
-from ops_msrs.files.text.labels import folded
+from ops_msrs.files.text.labels import ACCELERATION, DISPLACEMENT, VELOCITY, folded
 from ops_msrs.files.text.lines import Line, at, quoted
 from ops_msrs.files.text.numbers import NUMBER, number
-from ops_msrs.ground.spectrum import displacement
+from ops_msrs.ground.spectrum import REFERENCE_DAMPING, displacement
 
 _DAMPING = r"(?:damp\w*|amortis\w*|amortigu\w*|smorzamento|dampfung|ξ|ζ|\bxi\b|\bzeta\b)"
 _DAMPING_AFTER = re.compile(
     rf"{_DAMPING}(?: ratio)?(?: of)? ?([(\[]%[)\]])?(?:[\s:=;(\"]|,(?!\d+ ?%))*({NUMBER}) ?(%|percent)?"
 )
 _DAMPING_BEFORE = re.compile(rf"({NUMBER}) ?(?:%|percent)[ -]?(?:of )?(?:critical |viscous )?{_DAMPING}")
-_SHORTEST, _LONGEST = 1e-6, 1e4  # s
+_SHORTEST, _LONGEST = 1e-6, 1e4  # s; no table of spectra reaches beyond these
+_SAME_VALUE = 1e-9  # relative; the round-off of a conversion
 _LIKELY_PERIOD, _LIKELY_SD = 20.0, 3.0  # s and m; frequencies taken for periods exceed one or the other.
 
 
@@ -37,15 +38,18 @@ def ordinates(column: Column, axis: str | None, unit: str | None, notes: list[st
     scale = _unit(column, unit, notes)
     stated = _stated_axis(table, axis)
     periods = (stated or Axis("period")).periods(abscissae)
+    is_acceleration = scale.order == ACCELERATION
     # Displacement and velocity at zero period, and a zero at zero frequency, say nothing about Sa.
-    keep = ~((values == 0) & (np.isinf(periods) | ((periods == 0) & (scale.order < 2))))
+    zero_anyway = np.isinf(periods) | ((periods == 0) & (not is_acceleration))
+    keep = ~((values == 0) & zero_anyway)
     periods, values, lines = periods[keep], values[keep], lines[keep]
-    wrong = (periods > _LONGEST) | ((periods < _SHORTEST) & ((periods > 0) | (scale.order < 2)))
+    is_pga = (periods == 0) & is_acceleration
+    wrong = (periods > _LONGEST) | ((periods < _SHORTEST) & ~is_pga)
     _refuse(wrong, lines, "this value cannot belong to this period or frequency. Correct or delete the row.")
     _refuse(values == 0, lines, f"{quoted(column.label.text)} is zero. Give more digits or delete the row.")
     sa = values * (scale.factor / G)
-    if scale.order < 2:
-        sa *= (2 * np.pi / periods) ** (2 - scale.order)
+    if not is_acceleration:  # Sa = ω PSV = ω² Sd
+        sa *= (2 * np.pi / periods) ** (ACCELERATION - scale.order)
     if stated is None:
         _assume_periods(table, periods, sa, notes)
     return _ordered(periods, sa, lines, notes)
@@ -89,20 +93,24 @@ def _assume_periods(table: Table, periods: Array, sa: Array, notes: list[str]) -
 def _unit(column: Column, given: str | None, notes: list[str]) -> Unit:
     label, table = column.label, column.table
     labels.check_readable(label, given, table.line)
-    stated = (label.unit, table.line) if label.unit else labels.title_unit(table.title) or (None, table.line)
-    unit = labels.agreed_unit(stated[0], given, stated[1]) or _assume_g(column, notes)
-    if not (label.unit and (label.order, unit.order) == (0, 2) and re.search(r"\bsd\b", folded(label.name))):
-        labels.check_quantity(label.order, unit, table.line)  # Eurocode 8 calls its design acceleration Sd.
-    if unit.order == 1 and label.order != 1 and given is None:
+    stated, line = label.unit, table.line
+    if not stated and (in_title := labels.title_unit(table.title)):
+        stated, line = in_title
+    unit = labels.agreed_unit(stated, given, line) or _assume_g(column, notes)
+    # Eurocode 8 calls its design acceleration Sd.
+    called_sd = label.order == DISPLACEMENT and re.search(r"\bsd\b", folded(label.name))
+    if not (called_sd and label.unit and unit.order == ACCELERATION):
+        labels.check_quantity(label.order, unit, table.line)
+    if unit.order == VELOCITY and label.order != VELOCITY and given is None:
         raise at(table.line, f"{quoted(label.text)} has a unit of velocity. Call it PSV, or correct the unit.")
-    if unit.order == 1 and not re.search("psv|pseudo", folded(label.text)):
+    if unit.order == VELOCITY and not re.search("psv|pseudo", folded(label.text)):
         notes.append(f"{quoted(label.text)} was taken as pseudo-velocity.")
     return unit
 
 
 def _assume_g(column: Column, notes: list[str]) -> Unit:
     label, table = column.label, column.table
-    if label.order in (0, 1):
+    if label.order is not None and label.order != ACCELERATION:
         raise at(
             table.line,
             f"{quoted(label.text)} seems to be a {QUANTITIES[label.order]} but has no unit. "
@@ -115,7 +123,7 @@ def _assume_g(column: Column, notes: list[str]) -> Unit:
             "Sa in g. Pass unit=, or write the unit in the header.",
         )
     notes.append("no unit is stated, so the values were taken as Sa in g. Pass unit= to confirm or change it.")
-    return Unit(2, G)
+    return Unit(ACCELERATION, G)
 
 
 def _ordered(periods: Array, sa: Array, lines: Array, notes: list[str]) -> tuple[Array, Array]:
@@ -127,7 +135,7 @@ def _ordered(periods: Array, sa: Array, lines: Array, notes: list[str]) -> tuple
     order = np.argsort(periods, kind="stable")
     periods, sa, lines = periods[order], sa[order], lines[order]
     repeated = np.diff(periods) == 0
-    differs = repeated & ~np.isclose(sa[1:], sa[:-1], rtol=1e-9, atol=0)
+    differs = repeated & ~np.isclose(sa[1:], sa[:-1], rtol=_SAME_VALUE, atol=0)
     if differs.any():
         first = int(np.argmax(differs))
         raise at(
@@ -153,7 +161,7 @@ def damping_of(column: Column, given: float | None, notes: list[str]) -> float:
         raise at(max(stated.values()), "several damping ratios are mentioned. Pass damping= for this column.")
     if not stated and percent and number(percent[1], table.line) != 5:
         notes.append(f"{quoted(column.label.text)} was taken as 5 % damped. If it is not, pass damping=.")
-    return next(iter(stated), 0.05)
+    return next(iter(stated), REFERENCE_DAMPING)
 
 
 def _dampings(lines: Iterable[Line]) -> dict[float, int]:
@@ -161,7 +169,12 @@ def _dampings(lines: Iterable[Line]) -> dict[float, int]:
     for line, raw in lines:
         text = folded(raw)
         before = [number(match[1], line) / 100 for match in _DAMPING_BEFORE.finditer(text)]
-        after = [(number(match[2], line), match[1] or match[3]) for match in _DAMPING_AFTER.finditer(text)]
-        for ratio in before or [value / 100 if percent or value >= 1 else value for value, percent in after]:
+        after = []
+        for match in _DAMPING_AFTER.finditer(text):
+            percent_before, digits, percent_after = match.groups()
+            value = number(digits, line)
+            is_percent = percent_before or percent_after or value >= 1
+            after.append(value / 100 if is_percent else value)
+        for ratio in before or after:
             found.setdefault(round(ratio, 10), line)
     return found

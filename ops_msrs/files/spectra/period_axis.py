@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs.files.text.labels import folded, label
 
+AxisKind: TypeAlias = Literal["period", "frequency", "omega"]
+
+_ZERO_FREQUENCY = 1e-100  # dividing by less could overflow
 _NAMES = {
     "period": r"t|tn|t0|per|periods?|periodes?|period[oi]s?|perioada|okres|periyot|период|περιοδοσ|周期",
     "frequency": r"f|fn|fre[qck]\w*|частота",
@@ -37,7 +40,7 @@ class Axis(NamedTuple):
         if self.kind == "period":
             return values * self.factor
         cycle = 2 * math.pi if self.kind == "omega" else 1.0
-        return np.asarray(np.divide(cycle, values, out=np.full(values.shape, np.inf), where=values > 1e-100))
+        return np.asarray(np.divide(cycle, values, out=np.full(values.shape, np.inf), where=values > _ZERO_FREQUENCY))
 
 
 def axis_named(header: str) -> Axis | None:

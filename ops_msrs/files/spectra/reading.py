@@ -11,13 +11,13 @@ from ops_msrs import _checks as check
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs._units import parse_unit
 from ops_msrs.files.spectra.ordinates import damping_of, ordinates
-from ops_msrs.files.spectra.period_axis import KINDS
+from ops_msrs.files.spectra.period_axis import KINDS, AxisKind
 from ops_msrs.files.spectra.table_search import Column, check_size, find_columns, find_tables
 from ops_msrs.files.text import workbook
 from ops_msrs.files.text.labels import choose
 from ops_msrs.files.text.lines import as_path, decode, naming, read_bytes, split_lines
 from ops_msrs.files.text.rows import split_rows
-from ops_msrs.ground.tabulated import Tabulated
+from ops_msrs.ground.tabulated import Interpolation, Tabulated
 
 __all__ = ["read_spectra", "read_spectrum"]
 
@@ -28,20 +28,53 @@ def read_spectrum(
     pgd: float | None = None,
     column: str | int | None = None,
     unit: str | None = None,
-    axis: str | None = None,
+    axis: AxisKind | None = None,
     damping: float | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    interpolation: str = "loglog",
+    interpolation: Interpolation = "loglog",
     allow_large: bool = False,
 ) -> Tabulated:
-    """One spectrum from a CSV, text or Excel table, or from PEER's search results.
+    r"""One spectrum from a CSV, text or Excel table, or from PEER's search results.
 
-    ``pgd`` is the peak ground displacement in metres. ``column`` is a header, with or without its unit,
-    required where there are several. ``unit`` (such as ``"m/s2"`` or, for displacements, ``"cm"``), ``axis``
-    (``"period"``, ``"frequency"`` in Hz or ``"omega"``) and ``damping`` say what the file does not, and must
-    agree with what it does. ``sheet`` names a sheet of a workbook, and ``encoding`` a code page.
-    ``interpolation`` and ``allow_large`` are those of ``Tabulated``.
+    Parameters
+    ----------
+    path : str or path
+        The file. Its format is recognised by its content.
+    pgd : float, optional
+        The peak ground displacement, m. By default it is estimated, and an analysis warns of that.
+    column : str or int, optional
+        A header, with or without its unit, or a number from 1 in a file without headers. It is required where there
+        are several spectra.
+    unit : str, optional
+        The unit of the values, such as ``"m/s2"`` or, for spectral displacements, ``"cm"``. It must agree with the
+        file's. Where nothing states or hints at one, the values are taken as Sa in g, with a warning.
+    axis : {"period", "frequency", "omega"}, optional
+        What the values are tabulated against: seconds, hertz or rad/s. It must agree with the file's header.
+    damping : float, optional
+        The table's damping ratio. By default it is the one that the file states, or else 0.05.
+    sheet : str, optional
+        The name of a workbook's sheet. It is required if several visible sheets hold numbers.
+    encoding : str, optional
+        The code page of a text file. By default UTF-8, UTF-16 and UTF-32 are recognised, and anything else is read as
+        Windows-1252.
+    interpolation : {"loglog", "linear"}, default "loglog"
+        The axes on which straight lines join the points, as in ``spectra.Tabulated``.
+    allow_large : bool, default False
+        Accept values that would otherwise be refused as too large to be in g.
+
+    Returns
+    -------
+    spectra.Tabulated
+        The spectrum in g against seconds, whatever the file's units.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> lines = ["T (s), Sa (g)", "0, 0.3", "0.1, 0.8", "0.5, 0.8", "4, 0.1"]
+    >>> _ = Path("site.csv").write_text("\n".join(lines))
+    >>> print(f"{ms.read_spectrum('site.csv', pgd=0.25).sa(1.0):.2f} g")
+    0.40 g
     """
     options = _Options(unit, axis, damping, interpolation, allow_large)
     file = _open(path, sheet, encoding)
@@ -54,17 +87,55 @@ def read_spectra(
     pgd: float | Mapping[str, float] | None = None,
     columns: Iterable[str | int] | None = None,
     unit: str | None = None,
-    axis: str | None = None,
+    axis: AxisKind | None = None,
     damping: float | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    interpolation: str = "loglog",
+    interpolation: Interpolation = "loglog",
     allow_large: bool = False,
 ) -> dict[str, Tabulated]:
-    """Every spectrum of a table, or those in ``columns``, keyed by header without its unit.
+    r"""Several spectra from one table. The formats are those of ``read_spectrum``.
 
-    With the supports' names as headers, the result is a component of an ``Excitation``. ``pgd`` is one value
-    or one for each column. The other arguments are those of ``read_spectrum``.
+    Parameters
+    ----------
+    path : str or path
+        The file. Its format is recognised by its content.
+    pgd : float or dict, optional
+        The peak ground displacement in metres: one value, or one for each column by its header. By default each is
+        estimated, and an analysis warns of that.
+    columns : iterable of str or int, optional
+        The headers to read, with or without their units. By default, every column that holds a spectrum.
+    unit : str, optional
+        The unit of the values, such as ``"m/s2"`` or, for spectral displacements, ``"cm"``. It must agree with the
+        file's. Where nothing states or hints at one, the values are taken as Sa in g, with a warning.
+    axis : {"period", "frequency", "omega"}, optional
+        What the values are tabulated against: seconds, hertz or rad/s. It must agree with the file's header.
+    damping : float, optional
+        The table's damping ratio. By default it is the one that the file states, or else 0.05.
+    sheet : str, optional
+        The name of a workbook's sheet. It is required if several visible sheets hold numbers.
+    encoding : str, optional
+        The code page of a text file. By default UTF-8, UTF-16 and UTF-32 are recognised, and anything else is read as
+        Windows-1252.
+    interpolation : {"loglog", "linear"}, default "loglog"
+        The axes on which straight lines join the points, as in ``spectra.Tabulated``.
+    allow_large : bool, default False
+        Accept values that would otherwise be refused as too large to be in g.
+
+    Returns
+    -------
+    dict of spectra.Tabulated
+        The spectra by header, without its unit. With the supports' names or nodes as headers, this is a component of an
+        ``Excitation``.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> lines = ["T (s), P1 (g), P2 (g)", "0, 0.3, 0.4", "0.5, 0.8, 1.0", "4, 0.1, 0.2"]
+    >>> _ = Path("piers.csv").write_text("\n".join(lines))
+    >>> by_support = ms.read_spectra("piers.csv", pgd={"P1": 0.2, "P2": 0.35})
+    >>> by_support["P2"]
+    Tabulated(3 periods, PGA 0.4 g, PGD 0.35 m)
     """
     options = _Options(unit, axis, damping, interpolation, allow_large)
     file = _open(path, sheet, encoding)
@@ -84,9 +155,9 @@ def read_spectra(
 @dataclass(frozen=True)
 class _Options:
     unit: str | None
-    axis: str | None
+    axis: AxisKind | None
     damping: float | None
-    interpolation: str
+    interpolation: Interpolation
     allow_large: bool
 
     def __post_init__(self) -> None:

@@ -17,6 +17,9 @@ from ops_msrs.files.text.numbers import check_decimal_mark, is_meant_as_number, 
 from ops_msrs.files.text.rows import Row, header_cells, join_units
 
 _MOST_TEXT_ROWS, _MOST_TEXT_CELLS = 2000, 20_000
+_PEER_TITLE_ROWS = 10  # PEER's report names itself within these
+_MOST_HEADER_ROWS = 12  # from a header to its first numbers, with units, rules and comments between
+_ROUNDED_AXIS = 0.03  # by which a rounded column of frequencies may differ from the periods beside it
 _COUNTERS = re.compile(r"|#|i|n|no\.?|nr\.?|id|index|row|point|unnamed: 0")
 
 
@@ -94,7 +97,7 @@ def find_tables(rows: Sequence[Row]) -> list[Table]:
 
 def _without_peer_metadata(rows: Sequence[Row]) -> Sequence[Row]:
     """Of PEER's search report, keep the damping ratio and the sections of spectra."""
-    if not any("peer ground motion database" in folded(row.text) for row in rows[:10]):
+    if not any("peer ground motion database" in folded(row.text) for row in rows[:_PEER_TITLE_ROWS]):
         return rows
     for index, row in enumerate(rows):
         if re.match(r'"? ?--.*\bspectra\b', folded(row.text)):
@@ -120,7 +123,7 @@ def _heads(rows: Sequence[Row]) -> list[_Head]:
 
 
 def _head_at(rows: Sequence[Row], start: int) -> _Head | None:
-    following = range(start + 1, min(start + 12, len(rows)))
+    following = range(start + 1, min(start + _MOST_HEADER_ROWS, len(rows)))
     first = next((n for n in following if not rows[n].comment and any(map(_is_value, rows[n].cells))), None)
     cells = None if first is None else header_cells(rows[start], rows[first])
     if first is None or cells is None or sum(map(bool, cells)) < 2:
@@ -226,7 +229,7 @@ def _repeats_axis(table: Table, index: int, header: str) -> bool:
     values = np.array([number(cell, line) if is_number(cell) else 0 for line, cell in cells], float)
     periods = table.axis.periods(table.axis_values())
     both = (values > 0) & (periods > 0)
-    if both.any() and np.allclose(other.periods(values)[both], periods[both], rtol=0.03, atol=0):
+    if both.any() and np.allclose(other.periods(values)[both], periods[both], rtol=_ROUNDED_AXIS, atol=0):
         return True
     if other.certain:
         raise at(

@@ -12,6 +12,9 @@ from ops_msrs._errors import InputError, listed
 from ops_msrs._units import QUANTITIES, Unit, find_unit, parse_unit
 from ops_msrs.files.text.lines import Line, at, quoted
 
+DISPLACEMENT, VELOCITY, ACCELERATION = range(3)
+"""The values of ``Unit.order``."""
+
 LONGEST = 300
 """Characters of a header or title that are searched."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -17,7 +18,12 @@ _NUMBER = re.compile(NUMBER)
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _MISSING = re.compile(r"[+-]?(nan|inf(inity)?|n/?a|null|none)|#[a-z/0]+[!?]|#n/a|#{3,}|\*{3,}", re.I)
 _STARTS = re.compile(r"[-+(<>~'–]?(?:[OolI]?[.,])?\d")  # The letters are mistyped digits.
-_LARGEST = 1e100  # Anything larger could overflow once it is converted or squared.
+LARGEST = 1e100  # Anything larger could overflow once it is converted or squared.
+
+# Empirical. A last value has lost its exponent if it is far larger than those before it, whose exponents are longer.
+_TAIL = 21  # values, the last included
+_LEAST_TAIL = 5
+_FAR_LARGER = 10
 
 
 def is_number(cell: str) -> bool:
@@ -38,7 +44,7 @@ def number(cell: str, line: int) -> float:
     if not is_number(cell):
         raise at(line, _not_a_number(cell))
     value = float(cell.replace(",", ".").replace("D", "e").replace("d", "e"))
-    if abs(value) > _LARGEST:
+    if abs(value) > LARGEST:
         raise at(line, f"{quoted(cell)} is too large to be a measurement. Correct it.")
     return value
 
@@ -67,12 +73,12 @@ def check_length(count: int) -> None:
 
 def _check_last(cells: Sequence[tuple[int, str]]) -> None:
     """A download that stops inside the last exponent leaves the count right and the value far too large."""
-    exponents = [re.search(r"[eEdD][+-][0-9]+$", cell) for _, cell in cells[-21:]]
+    exponents = [re.search(r"[eEdD][+-][0-9]+$", cell) for _, cell in cells[-_TAIL:]]
     widths = [len(match[0]) if match else 0 for match in exponents]
-    if len(widths) < 5 or widths[-1] >= min(widths[:-1]):
+    if len(widths) < _LEAST_TAIL or widths[-1] >= min(widths[:-1]):
         return
-    *before, last = (abs(number(cell, line)) for line, cell in cells[-21:])
-    if last > 10 * max(before):
+    *before, last = (abs(number(cell, line)) for line, cell in cells[-_TAIL:])
+    if last > _FAR_LARGER * max(before):
         line, cell = cells[-1]
         raise at(line, f"the last value, {quoted(cell)}, has lost its exponent. Get the whole file again.")
 
@@ -102,7 +108,7 @@ def fixed_width(lines: Iterable[Line], width: int) -> list[tuple[int, str]]:
         fields = text.split()
         if not all(map(is_number, fields)):
             text = text.rstrip(" \t,;")
-            text = text.rjust(-(-len(text) // width) * width)
+            text = text.rjust(math.ceil(len(text) / width) * width)
             fields = [text[start : start + width].strip() for start in range(0, len(text), width)]
         cells += [(line, field) for field in fields]
     return cells

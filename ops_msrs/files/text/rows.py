@@ -15,7 +15,10 @@ _SEPARATORS = (";", "\t", "|", " ", ",")  # The first wins a tie, so a lone "0,5
 _COMMENT = re.compile(r"\s*(#+|%+|!+|//)")
 _RUN_TOGETHER = re.compile(r"(?<=[0-9])(?=-[0-9]*\.[0-9])")
 _OF_TIME = ("s", "sec", "secs", "seconds", "ms", "hz", "cps", "rad/s")
-_SAMPLE = 150
+
+# These limit the work of a guess.
+_SAMPLED_LINES, _SAMPLED_CHARACTERS = 150, 2000  # for the separator
+_SAMPLED_ROWS = 1000  # for commas that serve twice
 
 
 class Row(NamedTuple):
@@ -40,12 +43,13 @@ def trimmed(cells: Sequence[str]) -> list[str]:
 
 def split_rows(lines: Sequence[Line], *, least: int) -> list[Row]:
     """Split at the separator that makes most numbers of the text, in rows of at least ``least`` numbers."""
-    sample = [text[:2000] for _, text in lines[:: max(1, len(lines) // _SAMPLE)]]
+    stride = max(1, len(lines) // _SAMPLED_LINES)
+    sample = [text[:_SAMPLED_CHARACTERS] for _, text in lines[::stride]]
     present = [each for each in _SEPARATORS if any(each in text for text in sample)]
     candidates = present if least > 1 else [*(each for each in present if each != ","), " ", ","]
     scores = {each: sum(_digits(text, each, least) for text in sample) for each in candidates or [" "]}
     # Where nothing splits into numbers, any separator but the space gives the clearer error.
-    separator = max(scores, key=lambda each: scores[each] or -(each == " "))
+    separator = max(scores, key=lambda each: (scores[each], scores[each] > 0 or each != " "))
     rows = [row for line in lines if (row := _row(line, separator)).cells]
     if separator == ",":
         _check_commas(rows)
@@ -80,7 +84,7 @@ def _split(text: str, separator: str) -> list[str]:
 
 
 def _check_commas(rows: Sequence[Row]) -> None:
-    for row in rows[:1000]:
+    for row in rows[:_SAMPLED_ROWS]:
         if re.fullmatch(r"[-+0-9,]+", row.text.strip()) and re.search(r"[0-9],0[0-9]", row.text):
             raise at(
                 row.line,

@@ -16,6 +16,7 @@ from ops_msrs.files.text.rows import Row, trimmed
 MOST_UNPACKED = 30_000_000
 MOST_CELLS = 500_000
 _MOST_VISITED = 5_000_000  # Empty cells and rows included: one far-off cell implies all those before it.
+_MOST_MEMBERS = 10_000  # Files in the archive; a workbook has a few for each sheet.
 _TOO_LARGE = (
     f"the workbook is too large: the limit is {MOST_UNPACKED // 10**6} MB unpacked and {MOST_CELLS:,} cells. "
     "Copy the table to a new workbook, or save it as CSV."
@@ -58,7 +59,7 @@ def _has_table(rows: Iterable[Row], least: int) -> bool:
 def _check_size(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if len(members) > 10_000 or sum(member.file_size for member in members) > MOST_UNPACKED:
+        if len(members) > _MOST_MEMBERS or sum(member.file_size for member in members) > MOST_UNPACKED:
             raise InputError(_TOO_LARGE)
         cells = 0
         for member in members:
