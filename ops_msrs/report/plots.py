@@ -157,7 +157,7 @@ def mode(structure: Structure, number: int, ax: Axes | None = None) -> Axes:
     With the names of ``help(ms)``:
 
     >>> ms.plots.mode(bridge, 1).get_title()
-    'Mode 1, 0 s'
+    'Mode 1, 0.48 s'
     """
     if check.whole("number", number) > structure.omega.size:
         raise InputError(f"There is no mode {number}: the structure has {structure.omega.size}.")

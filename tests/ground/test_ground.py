@@ -150,6 +150,7 @@ def test_a_record_integrates_exactly():
         (lambda: ms.WavePassage(2.5), "not km/s"),
         (lambda: ms.coherency.LucoWong(600), "implausible"),
         (lambda: ms.psd.WhiteNoise(-1), "g0 must be positive"),
+        (lambda: ms.spectra.FromPower(ms.psd.WhiteNoise(1), 10, peak_factor="vanmarke"), "Did you mean .vanmarcke"),
         (lambda: ms.Record([0, 300, -200], 0.01), "Check its unit"),
         (lambda: ms.Excitation({"w": TABLE}, coherency=ms.coherency.Coherent(), duration=10), "one of 'x'"),
         (lambda: ms.Excitation({"x": TABLE}, coherency=ms.coherency.Coherent, duration=10), "brackets"),

@@ -74,7 +74,7 @@ def label(text: str) -> Label:
         tail = text[start:]
         unit = find_unit(tail) or find_unit(re.sub(r"[_ ](per[_ ])?", "/", tail.lower()))
         # "Pier M" and "Pier G" are names; "Sd m", "Sa G" and "Pier 1 m/s2" end in units.
-        if unit and (order is not None or tail in ("g", "cm", "mm") or (unit.order > 0 and len(tail) > 2)):
+        if unit and (order is not None or tail in ("g", "cm", "mm") or (unit.order != DISPLACEMENT and len(tail) > 2)):
             name = re.sub(r"(?i) in$", "", text[:start].rstrip(" _,/(["))
             if not _FIGURE.search(name):
                 return Label(text, name or text, unit, order)
@@ -99,7 +99,7 @@ def _declares(before: str, after: str, unit: Unit) -> bool:
     figure = re.match(r"[\s)\]:=,;\"]*[-+.]?\d++(?![\d.,]* ?%)", after)
     if figure or not _IMPLIED.search(before) or re.search(r"\b(peak|max\w*|pg[avd]|ag\w?)\b", before):
         return False
-    return unit.order == 2 or unit.order in orders_named(before)
+    return unit.order == ACCELERATION or unit.order in orders_named(before)
 
 
 def other_unit_mentioned(lines: Iterable[Line]) -> Line | None:
@@ -107,9 +107,9 @@ def other_unit_mentioned(lines: Iterable[Line]) -> Line | None:
     for line in lines:
         text = folded(line.text)
         units = [find_unit(match[0]) for match in _MENTION.finditer(text)]
-        if any(unit and unit.order == 2 and unit != find_unit("g") for unit in units):
+        if any(unit and unit.order == ACCELERATION and unit != find_unit("g") for unit in units):
             return line
-        if re.search(r"\bunits?\b", text) or orders_named(text) in ({0}, {1}):
+        if re.search(r"\bunits?\b", text) or orders_named(text) in ({DISPLACEMENT}, {VELOCITY}):
             return line
     return None
 

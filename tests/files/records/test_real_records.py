@@ -1,11 +1,9 @@
-"""Files as the agencies publish them."""
+"""Records as the agencies publish them."""
 
 import numpy as np
 import pytest
 
-from ops_msrs._errors import MsrsWarning
 from ops_msrs.files.records.reading import read_record, read_records
-from ops_msrs.files.spectra.reading import read_spectra, read_spectrum
 
 GAL = 1 / 980.665
 NORTHRIDGE = "northridge-1994/RSN959_NORTHR_CNP196"
@@ -73,19 +71,3 @@ def test_the_el_centro_array(real):
     sizes = [record.acceleration.size for record in records]
     assert (len(records), min(sizes), max(sizes)) == (15, 7372, 7876)
     assert {record.dt for record in records} == {0.005}
-
-
-def test_the_northridge_spectrum_agrees_with_peers_own(real):
-    theirs = read_spectrum(real / "spectra/peer-search-results.csv", column="RSN-959 Horizontal-2 pSa (g)")
-    np.testing.assert_allclose(theirs.sa([0.2, 1, 3]), [0.7616856, 0.4933137, 0.1364423], rtol=1e-12)
-    periods = theirs.periods[(theirs.periods >= 0.2) & (theirs.periods <= 10)]
-    ours = read_record(real / f"{NORTHRIDGE}.AT2").response_spectrum()
-    assert periods.size > 50
-    np.testing.assert_allclose(ours.sa(periods), theirs.sa(periods), rtol=1e-3)
-
-
-def test_every_column_of_peers_report(real):
-    with pytest.warns(MsrsWarning, match="Vertical.* left out"):
-        spectra = read_spectra(real / "spectra/peer-search-results.csv")
-    assert {"Arithmetic Mean pSa", "RSN-959 SRSS pSa", "RSN-959 Vertical pSa"} <= set(spectra)
-    assert {spectrum.periods.size for spectrum in spectra.values()} == {111}
