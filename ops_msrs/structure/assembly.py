@@ -24,7 +24,7 @@ from ops_msrs.structure.responses import Readings, Rows
 from ops_msrs.structure.selection import Request, as_requests, nodal_rows, reaction_doubts, select
 from ops_msrs.structure.statics import Statics
 from ops_msrs.structure.structure import Structure
-from ops_msrs.structure.supports import SupportsArgument, find_supports, ground_motions
+from ops_msrs.structure.supports import SupportsArgument, find_supports, ground_motions, touched_restraints
 
 MOST_BASIS = 2_000_000_000
 """DOFs times (modes plus twice the support DOFs): 16 GB."""
@@ -117,7 +117,7 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
         notes=(),
         _core=Core(model, responses, free, ground, basis),
     )
-    return replace(structure, notes=(*notes, *_grounding_doubts(structure)))
+    return replace(structure, notes=(*notes, *_grounding_doubts(structure, touched_restraints(model, reduction))))
 
 
 def _symmetric(model: Model) -> Model:
@@ -158,13 +158,13 @@ def _modes(
     return omega, shapes, []
 
 
-def _grounding_doubts(structure: Structure) -> list[str]:
-    """When all supports move alike the model must follow rigidly, or something else holds it."""
+def _grounding_doubts(structure: Structure, touched: Array) -> list[str]:
+    """When all supports move alike the model must follow rigidly, with every restraint that is ``touched``."""
     model, doubts = core_of(structure).model, []
     axes = np.array([axis for _, axis in structure.support_dofs])
     for axis in np.unique(axes):
         lag = structure.influence[:, axes == axis].sum(axis=1) - model.translation("xyz".index(axis))
-        lag[(model.dof_component > 2) | (model.stiffness.diagonal() == 0)] = 0
+        lag[(model.dof_component > 2) | (model.fixed & ~touched)] = 0
         if np.abs(lag).max() > 1e-3:
             doubts.append(
                 warn(
