@@ -12,8 +12,9 @@ from scipy import sparse
 
 from ops_msrs._arrays import Array
 from ops_msrs.structure.damping import Rayleigh
-from ops_msrs.structure.factorisation import modes_below
-from ops_msrs.structure.masses import effective_mass
+from ops_msrs.structure.factorisation import Flexibility, modes_below
+from ops_msrs.structure.masses import Accelerations, RigidInertia, effective_mass
+from ops_msrs.structure.mode_choice import FlexibleMass
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.responses import Responses
@@ -54,6 +55,16 @@ class Core:
     """[influence | residual | mode shapes], over all DOFs."""
     source: bytes | None = None
     """How the adapter can build the model again. It is never saved."""
+    without_rigid: sparse.csr_array | None = None
+    """The stiffness over all DOFs less the rigid parts, which ``free`` and ``ground`` hold as constraints.
+
+    None if there are none. ``model.stiffness`` is as it was read, and has lost the members beside such parts.
+    """
+
+    @property
+    def whole_stiffness(self) -> sparse.csr_array:
+        """K over all DOFs, for the motions that ``free`` and ``ground`` allow."""
+        return self.model.stiffness if self.without_rigid is None else self.without_rigid
 
     @property
     def shapes(self) -> Coefficients:
@@ -63,7 +74,7 @@ class Core:
     @property
     def stiffness(self) -> sparse.csr_array:
         """K of the free DOFs."""
-        return sparse.csr_array(self.free.T @ self.model.stiffness @ self.free)
+        return sparse.csr_array(self.free.T @ self.whole_stiffness @ self.free)
 
     @property
     def mass(self) -> sparse.csr_array:
@@ -98,6 +109,22 @@ class Core:
     def flexible_modes(self) -> int:
         """How many of all the model's modes are soft enough for an earthquake to amplify."""
         return modes_below(self.stiffness, self.mass, 2 * np.pi * RIGID_HZ)
+
+    @cached_property
+    def flexible_left_out(self) -> dict[str, float]:
+        """By direction, the share of the movable mass in modes that are left out and that an earthquake amplifies."""
+        directions = self.effective_mass[0].index.tolist()
+        inertia = RigidInertia.of(self.model, self.free, directions)
+        mass = self.mass
+        accelerations = Accelerations(mass)
+        left_out = FlexibleMass(mass, Flexibility(self.stiffness, lambda _: "a free DOF"))
+        # The shapes are kept over all DOFs. Their inertia gives them back on the free DOFs that have mass.
+        shapes = accelerations.under(self.free.T @ (self.model.mass @ self.shapes.modal))
+        motions = accelerations.under(inertia.loads)
+        return {
+            axis: left_out.beyond(shapes, motions[:, k]) / inertia.movable[k] if inertia.moves[k] else 0.0
+            for k, axis in enumerate(directions)
+        }
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -224,9 +224,11 @@ def _is_a_branch(start: Array, end: Array, tree: KDTree, framework: Framework) -
     """Whether the deck passes only one end of a line, with nothing to match on its other side: a ramp, perhaps."""
     quarter = (end - start) / 4
     least = _LEAST_REACH * 2 * np.linalg.norm(quarter)
-    at_start, at_end = (framework.reach_beside(point - quarter, point + quarter) >= least for point in (start, end))
+    at_start, at_middle, at_end = (
+        framework.reach_beside(point - quarter, point + quarter) >= least for point in (start, (start + end) / 2, end)
+    )
     mirrored = 2 * start - end if at_start else 2 * end - start
-    return bool(at_start != at_end and tree.query(mirrored)[0] > NEIGHBOURS)
+    return bool(at_start != at_end and not at_middle and tree.query(mirrored)[0] > NEIGHBOURS)
 
 
 def _around(tree: KDTree, middle: Array) -> Array:

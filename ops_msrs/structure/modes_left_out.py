@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ops_msrs._errors import warn
-from ops_msrs.structure.core import rest_is_rigid
+from ops_msrs.structure.core import core_of, rest_is_rigid
+from ops_msrs.structure.mode_choice import ENOUGH_MASS
 from ops_msrs.structure.structure import Structure
 
-_ENOUGH_MASS = 0.9  # the share that design codes ask the modes to capture
+_MOST_FLEXIBLE = 0.05  # share of the mass that is left out although an earthquake amplifies it; a judgement
 
 
 def left_out_doubts(structure: Structure, axes: Sequence[str], missing_mass: bool) -> list[str]:
-    """A warning for each excited axis along which modes that are not rigid were left out."""
+    """A warning for each excited axis along which the modes leave out mass that the static term does not cover."""
     captured = structure.masses()["captured"]
     last_hz = 1 / structure.periods[-1]
     return [
@@ -21,5 +22,9 @@ def left_out_doubts(structure: Structure, axes: Sequence[str], missing_mass: boo
             "Hz. Responses that depend on higher modes may be too low: use more modes."
         )
         for axis in axes
-        if captured[axis] < _ENOUGH_MASS and not (missing_mass and rest_is_rigid(structure))
+        if captured[axis] < ENOUGH_MASS and not (missing_mass and _static_term_serves(structure, axis))
     ]
+
+
+def _static_term_serves(structure: Structure, axis: str) -> bool:
+    return rest_is_rigid(structure) or core_of(structure).flexible_left_out[axis] <= _MOST_FLEXIBLE

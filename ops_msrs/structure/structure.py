@@ -104,7 +104,7 @@ class Structure(StructureFields):
 
     @property
     def stiffness(self) -> sparse.csr_array:
-        """K of the free DOFs, which are those left by restraints and constraints."""
+        """K of the free DOFs, which are those left by restraints, constraints and rigid parts."""
         return self._core.stiffness
 
     @property
@@ -115,7 +115,7 @@ class Structure(StructureFields):
     @property
     def stiffness_coupling(self) -> sparse.csr_array:
         """K_c, the forces on the held free DOFs for a unit support displacement: (free DOF, support DOF)."""
-        return sparse.csr_array(self._core.free.T @ self._core.model.stiffness @ self._core.ground)
+        return sparse.csr_array(self._core.free.T @ self._core.whole_stiffness @ self._core.ground)
 
     @property
     def mass_coupling(self) -> sparse.csr_array:

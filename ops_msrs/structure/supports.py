@@ -27,7 +27,7 @@ _TIE_TOLERANCE = 1e-9  # of a constraint's largest coefficient
 
 @dataclass(frozen=True)
 class Support:
-    """Fixed nodes that move as one. ``position`` is the centroid of those that bear on the ground, in the model's units."""
+    """Fixed nodes that move as one. ``position`` is the centroid of those that bear, in the model's units."""
 
     name: str
     nodes: tuple[int, ...]

@@ -13,7 +13,7 @@ from tests.models import ops
 
 
 class Site:
-    """Builds a 3D model with z up from points alone. ``turn`` swings it in plan, and ``unit`` is its unit in a metre."""
+    """A 3D model with z up, from points alone. ``turn`` swings it in plan, and ``unit`` is its unit in a metre."""
 
     def __init__(self, turn=0.0, unit=1.0):
         models.start(3, 6)
