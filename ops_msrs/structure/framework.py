@@ -109,7 +109,7 @@ class Framework:
         downwards = graph_of(body[self.first[falling]], body[self.second[falling]], count)
 
         sizes = extents(self.points, body)
-        for cap in np.flatnonzero((sizes > margin) & (sizes <= LARGEST_CAP)):
+        for cap in np.flatnonzero((sizes > margin) & (sizes <= LARGEST_CAP)).tolist():
             feet = grounded[_reached(downwards, cap)[body[grounded]]]
             footprint = self.points[np.append(feet, np.flatnonzero(body == cap))]
             if feet.size < 2 or np.ptp(footprint, axis=0).max() > LARGEST_CAP:

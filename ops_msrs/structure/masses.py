@@ -74,7 +74,8 @@ def effective_mass(
         "on_supports": np.where(held > _NONE_HELD * inertia.total, held, 0.0),
         "captured": shares.sum(axis=0),
     }
-    return pd.DataFrame(totals, index=pd.Index(directions, name="direction")), pd.DataFrame(shares, columns=directions)
+    by_direction = pd.DataFrame(totals, index=pd.Index(directions, name="direction"))
+    return by_direction, pd.DataFrame(shares, columns=list(directions))
 
 
 def _translations(model: Model, directions: Sequence[str]) -> Array:

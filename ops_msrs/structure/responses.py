@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -121,7 +121,8 @@ def positions(index: pd.MultiIndex, key: str | Sequence[object]) -> Array:
     start, stop = 0, len(index)
     for depth, part in enumerate(parts):
         level, codes = index.levels[depth], index.codes[depth][start:stop]
-        code = level.get_loc(part) if isinstance(part, str | int | np.integer) and part in level else -1
+        is_known = isinstance(part, str | int | np.integer) and part in level
+        code = cast(int, level.get_loc(part)) if is_known else -1  # a level has no repeats
         first, last = np.searchsorted(codes, [code, code + 1])
         if first == last:
             known = level[np.unique(codes)]
@@ -148,7 +149,8 @@ def make_index(kinds: Array, tags: Array, components: Array) -> tuple[pd.MultiIn
         levels.append(pd.Index([names[i] for i in order]))
         codes.append(np.argsort(order)[code])
     rows = np.lexsort(codes[::-1])
-    index = pd.MultiIndex(levels, [code[rows] for code in codes], names=["kind", "tag", "component"])
+    sorted_codes: list[Any] = [code[rows] for code in codes]  # pandas takes arrays, though its stubs say lists
+    index = pd.MultiIndex(levels, sorted_codes, names=["kind", "tag", "component"])
     return index, rows
 
 
