@@ -90,7 +90,7 @@ class Job:
                 within = values[:, self.window]
                 square[part, rows] = np.einsum("ij,ij->i", within, within) / within.shape[1]
                 history[part, kept_here] = values[self.kept[kept_here] - rows.start]
-        outcome = {"peak": peak, "square": square}
+        outcome: dict[str, Array] = {"peak": peak, "square": square}
         if self.kept.size:
             outcome["history"] = history
         if solution.remedied_steps is not None:
@@ -239,7 +239,7 @@ def run_job(
 
 
 def _excited_axes(structure: Structure, job: Job) -> list[str]:
-    moves = (job.placement @ sampler_of(job.motions)(0)).any(axis=1)
+    moves = np.count_nonzero(job.placement @ sampler_of(job.motions)(0), axis=1)
     return sorted({axis for (_, axis), moving in zip(structure.support_dofs, moves, strict=True) if moving})
 
 
