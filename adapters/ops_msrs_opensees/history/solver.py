@@ -27,6 +27,7 @@ class Handler:
     arguments: tuple[str | float, ...]
     restraint_penalty: float = 0.0
     """The stiffness of each restraint, where restraints are springs."""
+    transforms_ties: bool = False
 
 
 def total_mass(model: Model) -> float:
@@ -58,7 +59,7 @@ def choose_handler(structure: Structure, ties: Sequence[Tie], *, stuck_restraint
         return Handler(("Penalty", stiffness, stiffness), stiffness)
     if ties and (own_modes or _tangled(core_of(structure).model, ties)):
         return Handler(("Auto", "-userPenalty", stiffness))
-    return Handler(("Transformation",))
+    return Handler(("Transformation",), transforms_ties=bool(ties))
 
 
 def _tangled(model: Model, ties: Sequence[Tie]) -> bool:

@@ -27,6 +27,8 @@ class Stepper:
     """Of a step, in seconds."""
     tolerance: float
     """On the work of the last iteration, which weighs translations, rotations and stiff members alike."""
+    transforms_ties: bool
+    """Whether the Transformation handler holds any ties."""
     remedied_steps: int = 0
     _uses_newton: bool = False
 
@@ -46,7 +48,12 @@ class Stepper:
             self._remedy(start_loads, end_loads, halvings=0)
 
     def _converges(self, length: float) -> bool:
-        return bool(self.ops.analyze(1, length) == 0)
+        converged = bool(self.ops.analyze(1, length) == 0)
+        if not converged and self.transforms_ties:
+            # The handler moves a tied node by increments from its last trial, even one that OpenSees has just undone.
+            # The tie would slip by that much for good, so the handler is built anew.
+            self.ops.domainChange()
+        return converged
 
     def _remedy(self, start_loads: Array, end_loads: Array, halvings: int) -> None:
         """Get through a step, or a part of one, that Newton failed in."""

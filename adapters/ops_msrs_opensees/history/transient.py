@@ -118,7 +118,8 @@ class Transient:
         if self.damping is not None:
             damping = DampingLoads(core, self.frame, motion, nodes, self.damping, self.opensees_alpha, length)
         watch = Watch.start(ops, self.mesh, core, self.frame, constraint_rows(self.mesh, self.printout.ties), motion)
-        stepper = Stepper(ops, partial(nodes.load, ops, _LOADS_TAG), length, self._tolerance(motion))
+        set_loads = partial(nodes.load, ops, _LOADS_TAG)
+        stepper = Stepper(ops, set_loads, length, self._tolerance(motion), handler.transforms_ties)
 
         last_step = len(motion.acceleration) - 1
         start_loads = ground.at(0)

@@ -14,7 +14,9 @@ from ops_msrs.structure.core import Core
 from ops_msrs_opensees.history.moving_frame import GroundMotion, MovingFrame
 from ops_msrs_opensees.reading.mesh import Mesh
 
-_MOST_SLIP = 1e-3  # of the largest displacement: well below the 2 % that the engine is held to
+# Shares of the largest displacement
+_MOST_LAG = 1e-3  # a step that is taken in parts integrates the ground a little differently
+_MOST_SLIP = 1e-4  # a penalty gives this way only under hundreds of times a support's share of the weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +45,12 @@ class Watch:
         model, ground = self.core.model, self.motion.displacement[step]
         within_frame = self.mesh.gather(self.ops.nodeDisp) - self.first_displacement
         total = within_frame + self.frame.translations @ (self.frame.mean @ ground)
-        allowed = _MOST_SLIP * max(self.scale, np.abs(total).max())
+        largest = max(self.scale, np.abs(total).max())
 
         lag = np.where(model.fixed, np.abs(total - self.core.ground @ ground), 0)
-        if lag.max() > allowed:
+        if lag.max() > _MOST_LAG * largest:
             raise OpenSeesError(f"The support at {model.describe(int(lag.argmax()))} did not follow the ground.")
         slip = np.abs(self.ties @ within_frame)
-        if slip.max(initial=0) > allowed:
+        if slip.max(initial=0) > _MOST_SLIP * largest:
             where = model.describe(int(self.ties[[int(slip.argmax())]].indices[0]))
             raise OpenSeesError(f"The constraint at {where} did not hold: it slipped by {slip.max():.3g}.")
