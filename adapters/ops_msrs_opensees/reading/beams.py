@@ -1,120 +1,169 @@
-"""Local end forces and section forces of beams, from their global end forces."""
+"""Local end forces of beams, from their global end forces.
+
+Each beam is worked on as a member in space, with twelve DOFs, and cut down to its own DOFs at the end.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ops_msrs._arrays import Array
 from ops_msrs.structure.responses import Rows
-from ops_msrs_opensees.reading.members import FORCES, Members, responses_of, to_local
+from ops_msrs_opensees.reading.axes import (
+    END_J,
+    FORCE_I,
+    FORCE_J,
+    MOMENT_I,
+    MOMENT_J,
+    PLANES,
+    SHEAR_Y,
+    SHEAR_Z,
+    TORQUE,
+    VECTORS,
+    at_both_ends,
+    complete_responses,
+    cross_matrix,
+    to_local,
+)
+from ops_msrs_opensees.reading.members import Members
+from ops_msrs_opensees.reading.mesh import OpenSees, apply
 
-_UNIFORM_LOADS = (3, 5)  # OpenSees' class tags of Beam2dUniformLoad and Beam3dUniformLoad
+_ROUND_OFF = 1e-10  # of a sum of stiffness terms, beside their sizes
+_STATIC_TOLERANCE = 1e-3  # of a beam's largest end force; a wrong layout is off by the whole of it
 
 
-def _cross_matrix(vectors: Array) -> Array:
-    """A with A @ w = v × w."""
-    return np.asarray(np.cross(vectors[:, None, :], np.eye(3)).transpose(0, 2, 1))
+@dataclass(frozen=True, eq=False)
+class EndForces:
+    """The ``element`` rows of a block of beams."""
+
+    rows: Rows
+    length: Array
+    """Between the joint offsets."""
 
 
-def end_forces(ops: Any, members: Members, axes: Array) -> tuple[Rows, Array]:
-    """OpenSees' ``localForce``, and the clear length of each beam."""
-    block, components = members.block, members.components
-    plain = "Timoshenko" in block.kind and "Elastic" in block.kind  # it ignores offsets and has its own shears
-    offsets = None if plain else responses_of(ops, block, "offsets", 6)
-    offsets = np.zeros((len(axes), 6)) if offsets is None else offsets
-    length = np.linalg.norm(members.chord(displaced=False) + offsets[:, 3:] - offsets[:, :3], axis=1)
-    shift = np.tile(np.eye(12), (len(axes), 1, 1))
-    shift[:, 3:6, 0:3], shift[:, 9:12, 6:9] = -_cross_matrix(offsets[:, :3]), -_cross_matrix(offsets[:, 3:])
-    kept = np.concatenate([components, 6 + components])
-    static = responses_of(ops, block, "localForce", kept.size)
-    turns = np.zeros(len(axes), dtype=bool) if plain or static is None else _corotational(members, axes, kept)
-    axes = _turned(members, axes, turns)
-    weights = np.concatenate([to_local(axes, np.arange(6)) @ shift, np.zeros_like(shift)], axis=2)
-    if static is not None and turns.any():
-        weights[turns, :, 12:] = _swing(axes, length, static, kept)[turns]
-    if not plain:
-        # As in OpenSees, there is one torque, and the shear balances the end moments: it leaves out the P-Δ force.
-        weights[:, 9] = (weights[:, 9] - weights[:, 3]) / 2
-        for shear, moment, sign in ((1, 5, -1), (2, 4, 1)):
-            weights[:, 6 + shear] = sign * (weights[:, moment] + weights[:, 6 + moment]) / length[:, None]
-        weights[:, 1:4] = -weights[:, 7:10]
+def end_forces(ops: OpenSees, members: Members, axes: Array, reported: Array | None) -> EndForces:
+    """What OpenSees calls ``localForce``.
+
+    ``axes`` are those of the undisplaced beams, (element, 3, 3), and ``reported`` is OpenSees' static ``localForce``.
+    """
+    block, kept = members.block, at_both_ends(members.components)
+    # ElasticTimoshenkoBeam works without its transformation: it ignores offsets, never turns, and has its own shears.
+    transformed = not block.kind.startswith("ElasticTimoshenko")
+    offsets = complete_responses(ops, block, "offsets", 6) if transformed else None
+    if offsets is None:
+        offsets = np.zeros((len(axes), 6))
+    offset_i, offset_j = np.hsplit(offsets, 2)
+    to_ends = _to_flexible_ends(offset_i, offset_j)
+    chord = members.chord(displaced=False) + offset_j - offset_i
+    length = np.linalg.norm(chord, axis=1)
+
+    from_nodes = _end_displacements(to_ends)
+    end_moves = apply(from_nodes, _in_space(members.values[block.dofs], kept))
+    sway = end_moves[:, FORCE_J] - end_moves[:, FORCE_I]
+    turns = _is_corotational(members, axes) & transformed
+    axes = _turned(axes, chord, chord + sway, turns)
+
+    on_forces = to_local(axes, np.arange(6)) @ to_ends
+    balanced = apply(on_forces, _in_space(members.values[members.force_readings], kept))
+    drift = np.linalg.norm(sway, axis=1) / length
+    static = _static_forces(reported, balanced[:, kept], kept, length, drift)
+
+    on_displacements = np.zeros_like(on_forces)
+    if turns.any():
+        swing = _swing(axes, length, _in_space(static, kept)) @ from_nodes
+        on_displacements[turns] = swing[turns]
+    weights = np.concatenate([on_forces, on_displacements], axis=2)
+    if transformed:
+        _balance_as_opensees(weights, length)
     weights = weights[:, kept[:, None], np.concatenate([kept, 12 + kept])]
     readings = np.hstack([members.force_readings, block.dofs])
-    return members.rows("element", members.end_names(), weights, readings, static), length
+    return EndForces(members.rows("element", members.end_names(), weights, readings, static), length)
 
 
-def _corotational(members: Members, axes: Array, kept: Array) -> Array:
+def _in_space(values: Array, kept: Array) -> Array:
+    """Values at a beam's own DOFs, among the twelve."""
+    full = np.zeros((len(values), 12))
+    full[:, kept] = values
+    return full
+
+
+def _to_flexible_ends(offset_i: Array, offset_j: Array) -> Array:
+    """Carries forces from the nodes to the ends of the joint offsets: (element, 12, 12)."""
+    carry = np.tile(np.eye(12), (len(offset_i), 1, 1))
+    carry[:, MOMENT_I, FORCE_I] = -cross_matrix(offset_i)
+    carry[:, MOMENT_J, FORCE_J] = -cross_matrix(offset_j)
+    return carry
+
+
+def _end_displacements(to_ends: Array) -> Array:
+    """The ends' displacements from the nodes'. By virtual work it is the inverse transpose of ``to_ends``."""
+    inverse = 2 * np.eye(12) - to_ends  # the same offsets, reversed
+    return np.asarray(inverse.transpose(0, 2, 1))
+
+
+def _static_forces(reported: Array | None, balanced: Array, kept: Array, length: Array, drift: Array) -> Array:
+    """``localForce`` where it agrees with ``balanced``, the global end forces in local axes, and those elsewhere.
+
+    Several 3D beams answer ``localForce`` in the 2D layout. A right answer differs only by the P-Δ shear.
+    """
+    if reported is None:
+        return balanced
+    arm = np.where(kept % END_J < TORQUE, 1, length[:, None])  # makes forces of the moments
+    largest = np.abs(balanced / arm).max(axis=1)
+    misfit = np.abs((reported - balanced) / arm).max(axis=1)
+    wrong = misfit > (_STATIC_TOLERANCE + 2 * drift) * largest
+    return np.where(wrong[:, None], balanced, reported)
+
+
+def _balance_as_opensees(weights: Array, length: Array) -> None:
+    """In ``localForce`` there is one torque, and the shear balances the end moments: it leaves out the P-Δ force."""
+    weights[:, END_J + TORQUE] = (weights[:, END_J + TORQUE] - weights[:, TORQUE]) / 2
+    for plane in PLANES:
+        moments = weights[:, plane.moment] + weights[:, END_J + plane.moment]
+        weights[:, END_J + plane.shear] = plane.sign * moments / length[:, None]
+    for component in (SHEAR_Y, SHEAR_Z, TORQUE):
+        weights[:, component] = -weights[:, END_J + component]
+
+
+def _is_corotational(members: Members, axes: Array) -> Array:
     """Such a beam, once loaded, shows itself by stretching when its original shape turns rigidly."""
     count, second = members.mesh.dimensions, members.block.counts[0]
-    chord, stretches = members.chord(displaced=False), np.zeros(len(axes), dtype=bool)
-    for spin in (axes[:, 1], axes[:, 2]):
-        motion = np.hstack([0 * spin, spin, np.cross(spin, chord), spin])[:, kept, None]
-        terms = members.tangent[:, second : second + count]
-        along = np.abs(((terms @ motion)[..., 0] * axes[:, 0, :count]).sum(axis=1))
-        stretches |= along > 1e-10 * (np.abs(terms) @ np.abs(motion)).sum(axis=(1, 2))
+    chord, kept = members.chord(displaced=False), at_both_ends(members.components)
+    along, across_y, across_z = axes.transpose(1, 0, 2)
+    stiffness_j = members.tangent[:, second : second + count]  # of the forces at end j
+    stretches = np.zeros(len(axes), dtype=bool)
+    for spin in (across_y, across_z):
+        rigid_turn = np.hstack([np.zeros_like(spin), spin, np.cross(spin, chord), spin])[:, kept, None]
+        force = (stiffness_j @ rigid_turn)[..., 0]
+        axial = (force * along[:, :count]).sum(axis=1)
+        terms = (np.abs(stiffness_j) @ np.abs(rigid_turn)).sum(axis=(1, 2))
+        stretches |= np.abs(axial) > _ROUND_OFF * terms
     return stretches
 
 
-def _turned(members: Members, axes: Array, turns: Array) -> Array:
-    """The axes, following the displaced chord where the beam is corotational."""
-    chords = [members.chord(displaced=displaced) for displaced in (False, True)]
-    old, new = (chord / np.linalg.norm(chord, axis=1, keepdims=True) for chord in chords)
-    cross = _cross_matrix(np.cross(old, new) * turns[:, None])
-    rotation = np.eye(3) + cross + cross @ cross / (1 + (old * new).sum(axis=1))[:, None, None]
+def _turned(axes: Array, chord: Array, displaced_chord: Array, turns: Array) -> Array:
+    """The axes, following the displaced chord where the beam ``turns``, by Rodrigues' formula."""
+    old = chord / np.linalg.norm(chord, axis=1, keepdims=True)
+    new = displaced_chord / np.linalg.norm(displaced_chord, axis=1, keepdims=True)
+    cross = cross_matrix(np.cross(old, new) * turns[:, None])
+    cosine = (old * new).sum(axis=1)
+    rotation = np.eye(3) + cross + cross @ cross / (1 + cosine)[:, None, None]
     return np.asarray(axes @ rotation.transpose(0, 2, 1))
 
 
-def _swing(axes: Array, length: Array, static: Array, kept: Array) -> Array:
-    """Local forces also change as the axes swing under the static forces: (element, force, displacement)."""
-    forces = np.zeros((len(axes), 12))
-    forces[:, kept] = static
-    forces[:, 7], forces[:, 8] = -(forces[:, 5] + forces[:, 11]) / length, (forces[:, 4] + forces[:, 10]) / length
-    forces[:, 1:3] = -forces[:, 7:9]
-    spin = np.zeros((len(axes), 3, 12))  # of the axes, in local terms
-    spin[:, 0, 3:6] = spin[:, 0, 9:12] = axes[:, 0] / 2
-    spin[:, 1, 6:9], spin[:, 2, 6:9] = -axes[:, 2] / length[:, None], axes[:, 1] / length[:, None]
-    spin[:, 1:, 0:3] = -spin[:, 1:, 6:9]
-    return np.concatenate([_cross_matrix(forces[:, start : start + 3]) @ spin for start in range(0, 12, 3)], axis=1)
-
-
-def section_forces(ops: Any, members: Members, ends: Rows, length: Array, wanted: Collection[int] | None) -> list[Rows]:
-    """By equilibrium with the end forces: ``Mz_2`` is the moment at the second integration point."""
-    components = members.components.tolist()
-    size = len(components)
-    kinds = zip(ops.getEleLoadTags(), ops.getEleLoadClassTags(), strict=True)
-    uneven = {tag for tag, kind in kinds if kind not in _UNIFORM_LOADS}
-    tags: list[int] = []
-    names, entries, loads = [], [], []
-    for row, tag in enumerate(members.block.tags):
-        if wanted is not None and tag not in wanted:
-            continue
-        at_ends = ends.static[2 * size * row :][: 2 * size]
-        for point, x in enumerate(ops.eleResponse(tag, "integrationPoints"), start=1):
-            share = x / length[row]
-            for i, component in enumerate(components):
-                sign = -1 if component == 1 else 1  # a section's Vy is dMz/dx
-                entries += [(len(tags), 2 * size * row + i, sign * (share - 1))]
-                entries += [(len(tags), 2 * size * row + size + i, sign * share)]
-                tags.append(tag)
-                names.append(f"{FORCES[component]}_{point}")
-            loads += _span_load(components, at_ends, share, length[row], tag in uneven)
-    if not tags:
-        return []
-    rows, columns, values = np.array(entries).T
-    mix = sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape=(len(tags), ends.tags.size))
-    return [Rows("section", np.array(tags), np.array(names), mix @ ends.gauge, mix @ ends.static + loads)]
-
-
-def _span_load(components: list[int], at_ends: Array, share: float, length: float, uneven: bool) -> list[float]:
-    """What a uniform span load adds to the straight line between static end forces; unknown for other loads."""
-    size = len(components)
-    extra = [np.nan if uneven else 0.0] * size
-    for shear, moment, sign in ((1, 5, 1), (2, 4, -1)):
-        if shear in components and moment in components:
-            v, m = components.index(shear), components.index(moment)
-            extra[m] += sign * (at_ends[v] + at_ends[size + v]) * length * share * (1 - share) / 2
-    return extra
+def _swing(axes: Array, length: Array, static: Array) -> Array:
+    """Local forces also change as the axes swing under the static forces: (element, force, end displacement)."""
+    forces = static.copy()
+    for plane in PLANES:  # span loads do not swing, so take the shears of the end moments alone
+        shear = plane.sign * (forces[:, plane.moment] + forces[:, END_J + plane.moment]) / length
+        forces[:, plane.shear], forces[:, END_J + plane.shear] = -shear, shear
+    along, across_y, across_z = axes.transpose(1, 0, 2)
+    spin = np.zeros((len(axes), 3, 12))  # of the axes about themselves
+    about_x, about_y, about_z = spin.transpose(1, 0, 2)
+    about_x[:, MOMENT_I] = about_x[:, MOMENT_J] = along / 2
+    about_y[:, FORCE_J] = -across_z / length[:, None]
+    about_z[:, FORCE_J] = across_y / length[:, None]
+    spin[:, :, FORCE_I] = -spin[:, :, FORCE_J]
+    return np.concatenate([cross_matrix(forces[:, vector]) @ spin for vector in VECTORS], axis=1)

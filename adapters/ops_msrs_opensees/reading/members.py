@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs.structure.model import COMPONENTS, REACTIONS
 from ops_msrs.structure.responses import Rows
+from ops_msrs_opensees.reading.axes import FORCES
+from ops_msrs_opensees.reading.links import Link
 from ops_msrs_opensees.reading.mesh import Block, Mesh, stacked
-
-FORCES = ("N", "Vy", "Vz", "T", "My", "Mz")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,65 +26,36 @@ class Members:
     force_readings: Array
     """Which readings are the global end forces: (element, DOF)."""
     values: Array
-    """Every reading in the state that was read."""
+    """Every reading in the state that was read. The displacements come first."""
 
     @property
     def components(self) -> Array:
         """Of the DOFs of the first node."""
-        return np.asarray(self.mesh.dof_component[self.block.dofs[0, : self.block.counts[0]]])
+        return self.mesh.components(self.block)
 
     def chord(self, *, displaced: bool) -> Array:
         """From the first node to the second: (element, 3)."""
-        ends = self.mesh.coordinates[self.block.nodes]
-        chord = ends[:, 1] - ends[:, 0]
+        chord = self.mesh.chord(self.block)
         if displaced:
-            count, moves = self.mesh.dimensions, self.values[self.block.dofs]
-            chord[:, :count] += moves[:, self.block.counts[0] :][:, :count] - moves[:, :count]
-        return np.asarray(chord)
+            count, second = self.mesh.dimensions, self.block.counts[0]
+            moves = self.values[self.block.dofs]
+            chord[:, :count] += moves[:, second : second + count] - moves[:, :count]
+        return chord
 
     def rows(
         self, kind: str, names: Sequence[str], weights: Array, readings: Array, static: Array | None = None
     ) -> Rows:
-        """Responses with ``weights`` (element, response, reading) on each element's own ``readings``."""
+        """Responses with ``weights`` (element, response, reading) on each element's own ``readings``.
+
+        Their static values follow from the same weights, unless they are given.
+        """
         gauge = stacked(weights, readings, self.values.size)
-        tags, components = (
-            np.repeat(self.block.tags, len(names)),
-            np.tile(np.array(names, dtype=object), len(weights)),
-        )
+        tags = np.repeat(self.block.tags, len(names))
+        components = np.tile(np.array(names, dtype=object), len(weights))
         return Rows(kind, tags, components, gauge, gauge @ self.values if static is None else static.ravel())
 
     def end_names(self) -> list[str]:
         return [f"{FORCES[component]}_{end}" for end in "ij" for component in self.components]
-
-
-def responses_of(ops: Any, block: Block, word: str, size: int) -> Array | None:
-    """(element, size), or None if these elements do not answer with that many values."""
-    if len(ops.eleResponse(block.tags[0], word)) != size:
-        return None
-    values = [ops.eleResponse(tag, word) for tag in block.tags]
-    return np.array(values) if all(len(each) == size for each in values) else None
-
-
-def local_axes(ops: Any, block: Block) -> Array | None:
-    """Rows x, y and z of each element: (element, 3, 3)."""
-    x, y = (responses_of(ops, block, word, 3) for word in ("xaxis", "yaxis"))
-    if x is None or y is None:
-        return None
-    axes = np.stack([x, y, np.cross(x, y)], axis=1)
-    return axes if is_rotation(axes) else None
-
-
-def is_rotation(matrices: Array) -> bool:
-    return bool(np.allclose(matrices @ matrices.transpose(0, 2, 1), np.eye(matrices.shape[1]), atol=1e-5))
-
-
-def to_local(axes: Array, components: Array) -> Array:
-    """The rotation of both ends' DOFs: (element, 2 DOFs, 2 DOFs)."""
-    full = np.zeros((len(axes), 12, 12))
-    for start in range(0, 12, 3):
-        full[:, start : start + 3, start : start + 3] = axes
-    kept = np.concatenate([components, 6 + components])
-    return np.asarray(full[:, kept[:, None], kept])
 
 
 def global_forces(members: Members) -> Rows:
@@ -94,55 +64,45 @@ def global_forces(members: Members) -> Rows:
     nodes = np.repeat(np.arange(1, len(block.counts) + 1), block.counts)
     components = members.mesh.dof_component[block.dofs[0]]
     names = [f"global_{REACTIONS[component]}_{node}" for component, node in zip(components, nodes, strict=True)]
-    return members.rows(
-        "element", names, np.broadcast_to(np.eye(len(names)), members.tangent.shape), members.force_readings
-    )
+    identity = np.broadcast_to(np.eye(len(names)), members.tangent.shape)
+    return members.rows("element", names, identity, members.force_readings)
 
 
 def axial(members: Members) -> list[Rows]:
-    """Trusses and cables. ``N_j`` is positive in tension."""
-    kind, count, second = members.block.kind, members.mesh.dimensions, members.block.counts[0]
-    turns = kind.startswith("Corot")
-    chord = members.chord(displaced=turns)[:, :count]
-    along = chord / np.linalg.norm(chord, axis=1, keepdims=True)
-    weights = np.zeros((len(chord), 2, members.block.dofs.shape[1]))
-    weights[:, 0, :count] = weights[:, 1, second : second + count] = along
+    """The end forces and the lengthening of trusses and cables. ``N_j`` is positive in tension."""
+    block, count = members.block, members.mesh.dimensions
+    end_i, end_j = slice(0, count), slice(block.counts[0], block.counts[0] + count)
+    corotational = block.kind.startswith("Corot")
+    chord = members.chord(displaced=corotational)[:, :count]
+    length = np.linalg.norm(chord, axis=1)
+    along = chord / length[:, None]
+
+    weights = np.zeros((len(chord), 2, block.dofs.shape[1]))
+    weights[:, 0, end_i] = weights[:, 1, end_j] = along
     stretch = weights[:, 1:] - weights[:, :1]
-    lengthening = np.linalg.norm(chord, axis=1) - np.linalg.norm(members.chord(displaced=False), axis=1)
-    if "Catenary" in kind:  # the tension follows the cable, not its chord
-        for end, start in enumerate((0, second)):
-            force = members.values[members.force_readings[:, start : start + count]]
-            size = np.linalg.norm(force, axis=1, keepdims=True)
-            tangent = force / np.where(size > 0, size, 1) * (2 * end - 1)
-            weights[:, end, start : start + count] = np.where(size > 0, tangent, along)
+    if "Catenary" in block.kind:  # the tension follows the cable, not its chord
+        forces = members.values[members.force_readings]
+        weights[:, 0, end_i] = _direction(-forces[:, end_i], along)
+        weights[:, 1, end_j] = _direction(forces[:, end_j], along)
+    lengthening = length - np.linalg.norm(members.chord(displaced=False), axis=1) if corotational else None
     return [
         members.rows("element", ["N_i", "N_j"], weights, members.force_readings),
-        members.rows("deformation", ["ux"], stretch, members.block.dofs, lengthening if turns else None),
+        members.rows("deformation", ["ux"], stretch, block.dofs, lengthening),
     ]
 
 
-def link_deformation(members: Members, rotation: Array, shear_distances: Array) -> Array:
-    """End j relative to end i in local axes, less the rigid rotation of a link that has length."""
-    components = members.components.tolist()
-    size = len(components)
-    relative = np.tile(np.hstack([-np.eye(size), np.eye(size)]), (len(rotation), 1, 1))
-    length = np.linalg.norm(members.chord(displaced=False), axis=1)
-    for shear, turn, sign in ((1, 5, -1), (2, 4, 1)):
-        if shear in components and turn in components and "ZeroLength" not in members.block.kind:
-            row, column, share = (
-                components.index(shear),
-                components.index(turn),
-                shear_distances[:, shear - 1],
-            )
-            relative[:, row, column] = sign * share * length
-            relative[:, row, size + column] = sign * (1 - share) * length
-    return np.asarray(relative @ rotation)
+def _direction(vectors: Array, otherwise: Array) -> Array:
+    """Unit vectors, and ``otherwise`` for those that are zero."""
+    size = np.linalg.norm(vectors, axis=1, keepdims=True)
+    return np.where(size > 0, vectors / np.where(size > 0, size, 1), otherwise)
 
 
-def link(members: Members, rotation: Array, deformation: Array) -> list[Rows]:
-    """Springs, links and bearings."""
-    names = [COMPONENTS[component] for component in members.components]
-    return [
-        members.rows("element", members.end_names(), rotation, members.force_readings),
-        members.rows("deformation", names, deformation, members.block.dofs),
-    ]
+def linked(members: Members, link: Link) -> list[Rows]:
+    """The end forces and the deformations of springs, links and bearings."""
+    if link.rotation is None:
+        forces = global_forces(members)
+    else:
+        forces = members.rows("element", members.end_names(), link.rotation, members.force_readings)
+    shared = members.components[: link.deformation.shape[1]]
+    names = [COMPONENTS[component] for component in shared]
+    return [forces, members.rows("deformation", names, link.deformation, members.block.dofs)]

@@ -8,118 +8,154 @@ matrices. The probe overwrites the elements' Rayleigh factors and the nodes' vel
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ops_msrs._arrays import Array
-from ops_msrs_opensees.reading.mesh import Mesh, colours
+from ops_msrs_opensees.reading.mesh import Mesh, OpenSees, apply, colours_by_block
 
-MASS, TANGENT, INITIAL = (1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0), (0.0, 0.0, 1.0, 0.0)
-_NONE = (0.0, 0.0, 0.0, 0.0)
+_CANCELLED = 1e-13  # of a node's own damping force: what is left after subtracting it is round-off
+_EXPLAINED = 1e-10  # of an element's damping force, by the factors fitted to it
+
+
+class Factors(NamedTuple):
+    """Rayleigh factors, in OpenSees' order."""
+
+    mass: float = 0.0
+    tangent: float = 0.0
+    initial: float = 0.0
+    committed: float = 0.0
+
+
+MASS, TANGENT, INITIAL = Factors(mass=1.0), Factors(tangent=1.0), Factors(initial=1.0)
+_NONE = Factors()
+_FEWEST_FIRST = (
+    ("tangent",),
+    ("mass",),
+    ("initial",),
+    ("mass", "tangent"),
+    ("mass", "initial"),
+    ("mass", "tangent", "initial"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Cleared:
+    """What was learnt in zeroing the elements' Rayleigh factors."""
+
+    damping: list[Array]
+    """Each element's damping force under the probe's ``velocity``; zero unless it was measured."""
+    has_mass: list[Array]
+    """Whether each element may have mass."""
 
 
 class Probe:
-    """Lists of arrays follow the mesh's blocks."""
+    """Lists of arrays follow the mesh's blocks. Call ``clear`` first."""
 
-    def __init__(self, ops: Any, mesh: Mesh) -> None:
+    def __init__(self, ops: OpenSees, mesh: Mesh) -> None:
         self.ops, self.mesh = ops, mesh
-        every = colours(chain.from_iterable(block.nodes.tolist() for block in mesh.blocks))
-        self._colours = np.split(every, np.cumsum([len(block.tags) for block in mesh.blocks])[:-1])
-        self._count = int(every.max()) + 1
+        self._colours = colours_by_block(mesh.blocks)
+        self._colour_count = int(max(colours.max() for colours in self._colours)) + 1
         self.velocity = np.random.default_rng(0).uniform(0.5, 1.5, mesh.size)
         """An irregular field that no element matrix annihilates by chance."""
-        self._nodal = np.zeros(mesh.size)
+        self._nodal_damping = np.zeros(mesh.size)
 
     def set_velocity(self, velocity: Array) -> None:
         self.mesh.assign(self.ops.setNodeVel, np.arange(self.mesh.size), velocity)
 
-    def forces(self, flag: str = "-rayleigh") -> Array:
-        self.ops.reactions(flag)
+    def clear(self, *, measure: bool) -> Cleared:
+        """Zero the elements' factors and the velocities. With ``measure``, ``restore_factors`` can undo the first."""
+        self.set_velocity(self.velocity)
+        damping = self._measure_damping() if measure else [np.zeros(block.dofs.shape) for block in self.mesh.blocks]
+        self._set_factors(MASS)
+        with_mass = self._forces()
+        self._set_factors(_NONE)
+        # The nodes' own mass-proportional damping cannot be set node by node, so it stays, and is subtracted.
+        nodal = self._forces()
+        self._nodal_damping = nodal / self.velocity
+        self.set_velocity(np.zeros(self.mesh.size))
+        has_mass = with_mass != nodal
+        return Cleared(damping, [has_mass[block.dofs].any(axis=1) for block in self.mesh.blocks])
+
+    def matrices(self, factors: Factors, wanted: Sequence[Array | bool]) -> list[Array]:
+        """(element, row, column) for each block; zero for the elements, or whole blocks, that are not ``wanted``."""
+        result = [np.zeros((*block.dofs.shape, block.dofs.shape[1])) for block in self.mesh.blocks]
+        for colour in range(self._colour_count):
+            chosen = [np.flatnonzero((own == colour) & flags) for own, flags in zip(self._colours, wanted, strict=True)]
+            self._set_factors(factors, chosen)
+            self._read_columns(chosen, result)
+            self._set_factors(_NONE, chosen)
+        return result
+
+    def restore_factors(
+        self, cleared: Cleared, masses: Sequence[Array], tangents: Sequence[Array], initials: Sequence[Array]
+    ) -> None:
+        """Set the factors that give each element the damping force that it had."""
+        for i, block in enumerate(self.mesh.blocks):
+            velocity, damping = self.velocity[block.dofs], cleared.damping[i]
+            matrices = {"mass": masses[i], "tangent": tangents[i], "initial": initials[i]}
+            unit_forces = {name: apply(matrix, velocity) for name, matrix in matrices.items()}
+            for row in np.flatnonzero(damping.any(axis=1)):
+                factors = _fit({name: forces[row] for name, forces in unit_forces.items()}, damping[row])
+                self.ops.setElementRayleighDampingFactors(block.tags[row], *factors)
+
+    def _forces(self) -> Array:
+        self.ops.reactions("-rayleigh")
         return self.mesh.gather(self.ops.nodeReaction)
 
-    def set_factors(self, factors: Sequence[float], chosen: Sequence[Array] | None = None) -> None:
+    def _set_factors(self, factors: Factors, chosen: Sequence[Array] | None = None) -> None:
         for i, block in enumerate(self.mesh.blocks):
             for tag in block.tags if chosen is None else np.array(block.tags)[chosen[i]].tolist():
                 self.ops.setElementRayleighDampingFactors(tag, *factors)
 
-    def clear(self, *, measure: bool) -> tuple[list[Array], Array]:
-        """Zero the elements' factors.
-
-        Returns each element's damping force under ``velocity`` (only if ``measure``), and which DOFs have mass in
-        an element.
-        """
-        self.set_velocity(self.velocity)
+    def _measure_damping(self) -> list[Array]:
+        """Each element's damping force is what the nodes lose when the factors of its colour are zeroed."""
         damping = [np.zeros(block.dofs.shape) for block in self.mesh.blocks]
-        before = self.forces() if measure else np.zeros(0)
-        for colour in range(self._count if before.any() else 0):
-            chosen = [each == colour for each in self._colours]
-            self.set_factors(_NONE, chosen)
-            after = self.forces()
+        before = self._forces()
+        if not before.any():
+            return damping
+        for colour in range(self._colour_count):
+            chosen = [own == colour for own in self._colours]
+            self._set_factors(_NONE, chosen)
+            after = self._forces()
             for forces, block, rows in zip(damping, self.mesh.blocks, chosen, strict=True):
                 forces[rows] = (before - after)[block.dofs[rows]]
             before = after
-        self.set_factors(MASS)
-        with_mass = self.forces()
-        self.set_factors(_NONE)
-        # The nodes' own mass-proportional damping cannot be set node by node, so it stays, and is subtracted.
-        nodal = self.forces()
-        self._nodal = nodal / self.velocity
-        self.set_velocity(np.zeros(self.mesh.size))
-        return damping, with_mass != nodal
+        return damping
 
-    def matrices(self, factors: Sequence[float], wanted: Sequence[Array]) -> list[Array]:
-        """(element, row, column) for each block; zero for the elements not wanted."""
-        blocks = self.mesh.blocks
-        result = [np.zeros((*block.dofs.shape, block.dofs.shape[1])) for block in blocks]
-        reaction = self.ops.nodeReaction
-        for colour in range(self._count):
-            chosen = [
-                np.flatnonzero((each == colour) & flags) for each, flags in zip(self._colours, wanted, strict=True)
-            ]
-            nodes = [
-                self.mesh.nodes[block.nodes[rows]].ravel().tolist() for block, rows in zip(blocks, chosen, strict=True)
-            ]
-            self.set_factors(factors, chosen)
-            widths = [block.dofs.shape[1] if rows.size else 0 for block, rows in zip(blocks, chosen, strict=True)]
-            for column in range(max(widths)):
-                active = [i for i, width in enumerate(widths) if column < width]
-                moved = self.mesh.address(np.concatenate([blocks[i].dofs[chosen[i], column] for i in active]))
-                self._move(moved, 1.0)
-                self.ops.reactions("-rayleigh")
-                for i in active:
-                    forces = np.fromiter(chain.from_iterable(map(reaction, nodes[i])), float).reshape(-1, widths[i])
-                    nodal = self._nodal[blocks[i].dofs[chosen[i], column]]
-                    own = forces[:, column] - nodal
-                    forces[:, column] = np.where(np.abs(own) > 1e-13 * nodal, own, 0)
-                    result[i][chosen[i], :, column] = forces
-                self._move(moved, 0.0)
-            self.set_factors(_NONE, chosen)
-        return result
+    def _read_columns(self, chosen: Sequence[Array], result: list[Array]) -> None:
+        """Fill in the matrices of the ``chosen`` elements, which share no node."""
+        blocks, reaction = self.mesh.blocks, self.ops.nodeReaction
+        dofs = {i: blocks[i].dofs[rows] for i, rows in enumerate(chosen) if rows.size}
+        nodes = {i: self.mesh.nodes[blocks[i].nodes[chosen[i]]].ravel().tolist() for i in dofs}
+        for column in range(max((own.shape[1] for own in dofs.values()), default=0)):
+            moved = {i: own[:, column] for i, own in dofs.items() if column < own.shape[1]}
+            addresses = self.mesh.address(np.concatenate(list(moved.values())))
+            self._move(addresses, 1.0)
+            self.ops.reactions("-rayleigh")
+            for i in moved:
+                forces = np.fromiter(chain.from_iterable(map(reaction, nodes[i])), float).reshape(dofs[i].shape)
+                nodal = self._nodal_damping[moved[i]]
+                own = forces[:, column] - nodal
+                forces[:, column] = np.where(np.abs(own) > _CANCELLED * nodal, own, 0)
+                result[i][chosen[i], :, column] = forces
+            self._move(addresses, 0.0)
 
-    def _move(self, addresses: list[tuple[int, int]], value: float) -> None:
+    def _move(self, addresses: list[tuple[int, int]], velocity: float) -> None:
         set_velocity = self.ops.setNodeVel
         for tag, number in addresses:
-            set_velocity(tag, number, value)
-
-    def restore_factors(
-        self, damping: list[Array], mass: list[Array], tangent: list[Array], initial: list[Array]
-    ) -> None:
-        """Set the factors that give each element the damping force that it had."""
-        for block, forces, *matrices in zip(self.mesh.blocks, damping, mass, tangent, initial, strict=True):
-            columns = np.stack([(each @ self.velocity[block.dofs][..., None])[..., 0] for each in matrices], axis=-1)
-            for row in np.flatnonzero(forces.any(axis=1)):
-                self.ops.setElementRayleighDampingFactors(block.tags[row], *_fit(columns[row], forces[row]), 0.0)
+            set_velocity(tag, number, velocity)
 
 
-def _fit(columns: Array, force: Array) -> list[float]:
-    """α, β and β0, using as few of them as explain the force."""
-    sizes = np.linalg.norm(columns, axis=0)
-    scaled = columns / np.where(sizes > 0, sizes, np.inf)
-    for used in ([1], [0], [2], [0, 1], [0, 2], [0, 1, 2]):
-        factors = np.zeros(3)
-        factors[used] = np.linalg.lstsq(scaled[:, used], force, rcond=1e-10)[0]
-        if np.linalg.norm(scaled @ factors - force) <= 1e-10 * np.linalg.norm(force):
+def _fit(unit_forces: dict[str, Array], force: Array) -> Factors:
+    """As few factors as explain a damping ``force``, given the force for a unit value of each."""
+    sizes = {name: np.linalg.norm(each) or np.inf for name, each in unit_forces.items()}
+    for names in _FEWEST_FIRST:
+        scaled = np.column_stack([unit_forces[name] / sizes[name] for name in names])
+        weights, *_ = np.linalg.lstsq(scaled, force, rcond=_EXPLAINED)
+        if np.linalg.norm(scaled @ weights - force) <= _EXPLAINED * np.linalg.norm(force):
             break
-    return [float(value) for value in factors / np.where(sizes > 0, sizes, np.inf)]
+    return Factors(**{name: float(weight / sizes[name]) for name, weight in zip(names, weights, strict=True)})

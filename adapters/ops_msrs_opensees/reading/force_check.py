@@ -1,0 +1,58 @@
+"""The check of every tangent against its element's resisting forces, and what the user is told of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ops_msrs._errors import listed
+from ops_msrs_opensees.reading.displacing import Displacer
+from ops_msrs_opensees.reading.elements import Elements
+from ops_msrs_opensees.reading.row_check import Reported
+from ops_msrs_opensees.reading.screening import screen
+from ops_msrs_opensees.reading.secants import judge
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """The elements with the stiffness to use. The lists of tags are those of ``secants.Verdict``."""
+
+    elements: list[Elements]
+    reports: list[Reported] = field(default_factory=list)
+    replaced: list[int] = field(default_factory=list)
+    opened: list[int] = field(default_factory=list)
+    touching: list[int] = field(default_factory=list)
+    unsettled: list[int] = field(default_factory=list)
+
+    def doubts(self) -> list[str]:
+        doubts = []
+        if self.touching:
+            doubts.append(
+                f"Element {listed(sorted(self.touching))} is just touching: it carries no force, and is stiff one way "
+                "only. It is read as closed, and the linear analysis keeps it so in both directions."
+            )
+        if self.unsettled:
+            doubts.append(
+                f"The forces of element {listed(sorted(self.unsettled))} do not follow its tangent, nor any one "
+                'stiffness. The tangent is used: check the result with engine="opensees".'
+            )
+        return doubts
+
+
+def check_tangents(displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool) -> Checked:
+    """Replace each tangent that the forces contradict by the secant, where that is sound."""
+    screening = screen(displacer, elements, with_rows=with_rows)
+    suspect_rows = {i: rows for i, rows in enumerate(screening.suspects) if rows.size}
+    suspects = [elements[i].subset(rows) for i, rows in suspect_rows.items()]
+    verdicts = judge(displacer, suspects)
+
+    checked = Checked(list(elements), screening.reports)
+    for (i, rows), each, verdict in zip(suspect_rows.items(), suspects, verdicts, strict=True):
+        tangent = elements[i].tangent.copy()
+        tangent[rows] = verdict.stiffness
+        checked.elements[i] = replace(elements[i], tangent=tangent)
+        checked.replaced.extend(each.tags(verdict.replaced))
+        checked.opened.extend(each.tags(verdict.opened))
+        checked.touching.extend(each.tags(verdict.touching))
+        checked.unsettled.extend(each.tags(verdict.unsettled))
+    return checked
