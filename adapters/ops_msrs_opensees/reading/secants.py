@@ -138,7 +138,7 @@ def _secant(elements: Elements, sides: _Sides) -> _Secant:
     # Round-off decides on which side of its kink an unloaded contact lies, so its tangent says nothing.
     unloaded = np.abs(apply(elements.rotation, elements.forces)) <= _NEGLIGIBLE_FORCE * elements.largest_force
     contacts = kinked & unloaded & (softer < _OPEN * stiffer)
-    touching = contacts.any(axis=1)
+    touching = np.asarray(contacts.any(axis=1))
     if families.is_friction_bearing(elements.block.kind):  # it needs a load to show its stiffness in shear
         matrix[touching] = _to_local(elements, elements.initial)[touching]
     else:
