@@ -1,0 +1,252 @@
+"""From a model that has been read to its devices.
+
+Three stages of tests each take fewer springs and more steps: sifting drops the linear ones, screening tells what sort
+the others are, and identification fits the laws of those that are devices.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ops_msrs._errors import listed
+from ops_msrs.structure.assembly import Snapshot
+from ops_msrs.structure.devices.choice import DeviceChoice
+from ops_msrs.structure.devices.device import Device, LinearRange, completed
+from ops_msrs.structure.devices.laws import Friction, Law, Linear
+from ops_msrs_opensees.devices import choices, printed, roles, screening
+from ops_msrs_opensees.devices.choices import Wishes
+from ops_msrs_opensees.devices.identification import Identified, Memory, identify
+from ops_msrs_opensees.devices.roles import Channel
+from ops_msrs_opensees.devices.screening import Screen
+from ops_msrs_opensees.devices.springs import Spring, springs_of, two_node_kinds
+from ops_msrs_opensees.devices.testing import tested
+from ops_msrs_opensees.process.library import load_opensees
+from ops_msrs_opensees.reading import reader
+
+GOOD_FIT = 0.10
+"""A larger misfit is named in a doubt. Codes let the devices that are delivered differ from their design by as much."""
+NO_FIT = 0.5
+"""With a larger misfit a law misses over a quarter of the force's mean square, and is not used."""
+
+_GIVE_LAW = "Give its law with devices={tag: law}, or accept this with devices={tag: False}."
+_DOUBTS = {
+    "in place": (
+        "Element {} may be an isolator, a damper, a dashpot or a gap, but could not be tested for it without spoiling "
+        "the live model, as this system has no fork. It keeps its present tangent and has no damping. Pass builder= "
+        "or script= to have it tested."
+    ),
+    "failed": (
+        "Element {} crashed or did not converge in its test as a device, so it keeps its present tangent and has no "
+        "damping. "
+    ),
+    "no force": (
+        "Element {} has a tangent but gave no force in its test, as a sliding bearing does that carries no weight. It "
+        "keeps that tangent, as if it were stuck. Apply gravity before reading the model. "
+    ),
+    "no law": "No law of a device describes element {}, so it keeps its present tangent and has no damping. ",
+    "poor fit": (
+        "The law that was found for element {} fits its test badly. It is used all the same: see device_frame(), and "
+        'check the result with engine="opensees".'
+    ),
+    "dashpot": (
+        "The dashpot of element {} is not linear up to 1 m/s. It is taken with its coefficient at low speed, which may "
+        "overstate its damping."
+    ),
+    "linear": "devices names element {}, but it stayed linear in its test, so it is no device.",
+}
+_CURED_BY_A_LAW = ("failed", "no force", "no law")
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    devices: list[Device] = field(default_factory=list)
+    ranges: list[LinearRange] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+class _Findings:
+    """What has been found so far."""
+
+    def __init__(self, snapshot: Snapshot, metres: float) -> None:
+        self._snapshot, self._metres = snapshot, metres
+        self._devices: list[Device] = []
+        self._ranges: dict[Channel, float] = {}
+        self._doubted: defaultdict[str, list[str]] = defaultdict(list)
+
+    def device(self, spring: Spring, found: Identified) -> None:
+        device = spring.device(found.channels, found.laws, self._snapshot)
+        has_friction = any(isinstance(law, Friction) for law in found.laws)
+        device = replace(
+            device,
+            tangent=device.tangent - found.kept * np.eye(len(found.channels)),
+            compression=device.compression if has_friction else None,
+            misfit=found.misfit,
+        )
+        self._devices.append(completed(device, None if device.compression is None else spring.weight, self._metres))
+
+    def keep_linear(self, spring: Spring, channel: int, screen: Screen) -> None:
+        if np.isfinite(screen.limit):
+            self._ranges[spring, channel] = screen.limit
+
+    def doubt(self, why: str, spring: Spring, channels: Sequence[int] = (), misfit: float = np.nan) -> None:
+        details = [" ".join(spring.components[channel] for channel in channels)] if channels else []
+        details += [f"misfit {misfit:.0%}"] if np.isfinite(misfit) else []
+        self._doubted[why].append(f"{spring.tag} ({', '.join(details)})" if details else str(spring.tag))
+
+    def result(self) -> Found:
+        # Friction has its own warning of uplift.
+        slides = {device.tag for device in self._devices if device.compression is not None}
+        ranges = [
+            LinearRange(spring.tag, spring.components[channel], limit)
+            for (spring, channel), limit in self._ranges.items()
+            if not (spring.tag in slides and channel == spring.axial)
+        ]
+        doubts = [
+            _DOUBTS[why].format(listed(names)) + (_GIVE_LAW if why in _CURED_BY_A_LAW else "")
+            for why, names in self._doubted.items()
+        ]
+        return Found(sorted(self._devices, key=lambda device: (device.tag, device.components)), ranges, doubts)
+
+
+def find_devices(snapshot: Snapshot, choice: DeviceChoice, metres: float, up: str, *, in_place: bool) -> Found:
+    """The devices of the live model, which ``snapshot`` has just been read from.
+
+    ``metres`` is the length of the model's unit. With ``in_place`` nothing is tested, and only the user's laws are
+    used. Without it, and on a system that cannot fork, the tests destroy the live model.
+    """
+    ops = load_opensees()
+    is_named = bool(choice.elements or choice.components)
+    kinds = two_node_kinds(ops, snapshot.model) if choice.search or is_named else {}
+    groups = snapshot.groups
+    if kinds and not any(group.kind in ("element", "deformation") for group in groups):
+        groups = reader.read(["deformation"], restore=in_place).groups
+    springs = springs_of(ops, snapshot, groups, kinds, metres, up) if kinds else []
+    choices.check_tags(choice, springs, snapshot.model)
+    wishes = {spring: choices.wishes_for(spring, choice) for spring in springs}
+    findings = _Findings(snapshot, metres)
+    for spring, wish in wishes.items():
+        for channels, laws in wish.laws.items():
+            findings.device(spring, Identified(channels, laws))
+    wishes = {spring: wish for spring, wish in wishes.items() if wish.open_channels}
+    if not wishes or not snapshot.model.mass.count_nonzero():  # a model without mass is refused later
+        return findings.result()
+    makeups = printed.makeups(ops)
+    if in_place:
+        _without_tests(ops, wishes, makeups, findings)
+    else:
+        screens = _screened(snapshot, wishes, findings)
+        bent = {channel: screen for channel, screen in screens.items() if not screen.is_straight}
+        elastic = roles.not_devices(bent, makeups, snapshot.model, metres, up)
+        _with_tests(snapshot, wishes, screens, elastic, findings)
+    return findings.result()
+
+
+def _without_tests(
+    ops: Any, wishes: Mapping[Spring, Wishes], makeups: Mapping[int, printed.Makeup], findings: _Findings
+) -> None:
+    for spring, wish in wishes.items():
+        makeup = makeups.get(spring.tag, printed.Makeup())
+        active = {channel for channel, name in enumerate(spring.components) if name in makeup.components}
+        if wish.unplaced:
+            findings.device(spring, Identified(choices.place(spring, (), active), wish.unplaced))
+            continue
+        # The materials of -dampMats are not printed, but answer after the others.
+        beyond = str(len(makeup.components) + 1)
+        has_dashpots = spring.kind == "ZeroLength" and ops.eleResponse(spring.tag, "material", beyond, "stress")
+        is_plain = makeup.is_elastic and not (spring.is_bearing or has_dashpots)
+        is_settled = bool(wish.laws) and (spring.is_bearing or not active.intersection(wish.open_channels))
+        if not (is_plain or is_settled):
+            findings.doubt("in place", spring)
+
+
+def _screened(snapshot: Snapshot, wishes: Mapping[Spring, Wishes], findings: _Findings) -> dict[Channel, Screen]:
+    """Of every channel that is more than its tangent."""
+    sifted = tested(snapshot, list(wishes), screening.sift)
+    suspects = {
+        spring: [channel for channel in wish.open_channels if channel in sifted.get(spring.tag, wish.open_channels)]
+        for spring, wish in wishes.items()
+    }
+    springs = [spring for spring, channels in suspects.items() if channels]
+    screened = tested(snapshot, springs, lambda spring: screening.screen(spring, suspects[spring]))
+    screens = {}
+    for spring in springs:
+        own = screened.get(spring.tag, dict.fromkeys(suspects[spring]))
+        if failed := [channel for channel, screen in own.items() if screen is None]:
+            findings.doubt("failed", spring, failed)
+        for channel, screen in own.items():
+            if screen is not None and (screen.has_dashpot or screen.brace or not screen.is_straight):
+                screens[spring, channel] = screen
+    return screens
+
+
+def _with_tests(
+    snapshot: Snapshot,
+    wishes: Mapping[Spring, Wishes],
+    screens: Mapping[Channel, Screen],
+    elastic: set[Channel],
+    findings: _Findings,
+) -> None:
+    by_spring: defaultdict[Spring, dict[int, Screen]] = defaultdict(dict)
+    for (spring, channel), screen in screens.items():
+        by_spring[spring][channel] = screen
+    wanted: dict[Spring, dict[int, Screen]] = {}
+    for spring, wish in wishes.items():
+        own = by_spring[spring]
+        if wish.named and not wish.named.intersection(own):
+            findings.doubt("linear", spring)
+        devices = [channel for channel in own if channel in wish.named or (spring, channel) not in elastic]
+        if wish.unplaced:
+            nonlinear = [(channel,) for channel in devices if not own[channel].is_straight]
+            channels = choices.place(spring, nonlinear or [(channel,) for channel in own], own)
+            findings.device(spring, Identified(channels, wish.unplaced))
+            own = {channel: screen for channel, screen in own.items() if channel not in channels}
+        for channel, screen in own.items():
+            if channel in devices and _needs_fit(screen):
+                wanted.setdefault(spring, {})[channel] = screen
+            else:
+                _at_tangent(spring, channel, screen, channel in devices, findings)
+
+    memory = Memory()
+    identified = tested(
+        snapshot, list(wanted), lambda spring: identify(spring, wanted[spring], snapshot.displacement, memory)
+    )
+    for spring, own in wanted.items():
+        for found in identified.get(spring.tag, [Identified(tuple(own))]):
+            _judge(spring, found, own, findings)
+
+
+def _needs_fit(screen: Screen) -> bool:
+    if screen.is_straight and not screen.brace:
+        return not screen.has_linear_dashpot
+    return bool(screen.brace or screen.has_dashpot or not screen.is_slack)
+
+
+def _at_tangent(spring: Spring, channel: int, screen: Screen, is_device: bool, findings: _Findings) -> None:
+    """A channel that keeps its spring, beside any dashpot."""
+    if is_device and screen.is_slack and not screen.has_dashpot and channel != spring.axial:
+        findings.doubt("no force", spring, [channel])
+        return
+    findings.keep_linear(spring, channel, screen)
+    if screen.has_dashpot:
+        linear = screen.damping * screen.dashpot.deformation
+        misfit = float(np.linalg.norm(linear - screen.dashpot.force) / np.linalg.norm(screen.dashpot.force))
+        laws: tuple[Law, ...] = (Linear(max(screen.tangent, 0.0), max(screen.damping, 0.0)),)
+        findings.device(spring, Identified((channel,), laws, misfit, kept=min(screen.tangent, 0.0)))
+        if misfit > GOOD_FIT:
+            findings.doubt("dashpot", spring, [channel])
+
+
+def _judge(spring: Spring, found: Identified, screens: Mapping[int, Screen], findings: _Findings) -> None:
+    if found.laws and found.misfit <= NO_FIT:
+        findings.device(spring, found)
+        if found.misfit > GOOD_FIT:
+            findings.doubt("poor fit", spring, found.channels, found.misfit)
+        return
+    findings.doubt("failed" if np.isnan(found.misfit) else "no law", spring, found.channels, found.misfit)
+    for channel in found.channels:
+        findings.keep_linear(spring, channel, screens[channel])

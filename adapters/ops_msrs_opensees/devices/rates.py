@@ -1,0 +1,102 @@
+"""What speed adds to a channel's force: dashpots, dampers behind a brace, and friction that rises with it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from ops_msrs._arrays import Array
+from ops_msrs.structure.devices.laws import Viscous
+from ops_msrs_opensees.devices.bench import Bench, Curve, NotConvergedError, whole
+from ops_msrs_opensees.devices.rig import Test
+
+USUAL_STEP = 0.04
+"""In seconds: of a test at an earthquake's pace."""
+_EXPONENTS = (0.05, 2.0)  # that ``Viscous`` takes
+_NEARLY_ONE = 0.01  # an exponent this near is taken as linear, which is much quicker to analyse
+_TYPICAL_SPEED = 0.3  # m/s
+_TRIAL_STEPS = 10.0 ** np.arange(-6, 0)  # s
+_RELAXED = 0.7  # of the brace's force with its piston locked
+_STEPS_TO_RELAX = 8  # OpenSees' Maxwell is right only in steps well below its relaxation time
+_DAMPER_SPEEDS = (0.03, 0.2, 1.0)  # m/s, each for a cycle
+_STEPS_IN_CYCLE = 64
+_FLOWING = 0.3  # of a cycle's speed; a slower piston is the small difference of two large numbers
+_SLIDING_SPEEDS = np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0])  # m/s
+_RUN_UP = np.linspace(0.005, 0.05, 10)  # m, to get it sliding
+_NO_RISE = 0.01  # of the friction at rest
+_RATES = (0.1, 2000.0)  # s/m; published ones are 20 to 150
+
+
+@dataclass(frozen=True)
+class Rise:
+    """Friction at speed is that at rest times ``factor``, which it nears as 1 - exp(-rate v)."""
+
+    factor: float
+    rate: float
+
+
+def power_law(speed: Array, force: Array, brace: float = np.inf) -> Viscous:
+    """The straight line through positive forces and speeds on logarithmic scales."""
+    exponent = float(np.clip(np.polyfit(np.log(speed), np.log(force), 1)[0], *_EXPONENTS))
+    exponent = 1.0 if abs(exponent - 1) < _NEARLY_ONE else exponent
+    return Viscous(float(np.exp(np.mean(np.log(force / speed**exponent)))), exponent, brace)
+
+
+def dashpot(measured: Curve) -> Viscous | None:
+    return power_law(measured.deformation, measured.force) if (measured.force > 0).all() else None
+
+
+def _added_by_speed(bench: Bench, velocity: Array, step: float) -> Test[Curve]:
+    path = step * (np.cumsum(velocity) - velocity / 2)
+    fast = yield from bench.moving(path, velocity, step)
+    return Curve(path, fast - whole((yield from bench.slowly(path)), path))
+
+
+def relaxation_step(bench: Bench, brace: float) -> Test[float]:
+    """A time step that resolves how a damper takes the load off its brace."""
+    speed = _TYPICAL_SPEED * bench.metre
+    for step in _TRIAL_STEPS.tolist():
+        added = yield from _added_by_speed(bench, np.full(_STEPS_TO_RELAX, speed), step)
+        if added.force[-1] < _RELAXED * brace * added.deformation[-1]:
+            relaxation_time = max(added.force[-1] / (brace * speed), _TRIAL_STEPS[0])
+            # Powers of two, so that many dampers share a step and are tested together.
+            return min(float(2 ** np.floor(np.log2(relaxation_time / _STEPS_TO_RELAX))), USUAL_STEP)
+    return USUAL_STEP
+
+
+def braced_damper(bench: Bench, brace: float, step: float) -> Test[Viscous]:
+    """The piston moves as the element does, less its brace, so its law shows without solving for it."""
+    peaks = np.repeat(bench.metre * np.array(_DAMPER_SPEEDS), _STEPS_IN_CYCLE)
+    velocity = peaks * np.sin(2 * np.pi * np.arange(1, peaks.size + 1) / _STEPS_IN_CYCLE)
+    added = yield from _added_by_speed(bench, velocity, step)
+    force = (added.force[1:] + added.force[:-1]) / 2
+    piston = np.diff(added.deformation - added.force / brace) / step * np.sign(force)
+    flowing = piston > _FLOWING * np.minimum(peaks[1:], piston.max())
+    if np.count_nonzero(flowing) < 3:
+        raise NotConvergedError
+    return power_law(piston[flowing], np.abs(force[flowing]), brace)
+
+
+def friction_rise(bench: Bench, stiffness: float) -> Test[Rise | None]:
+    """From one slide at growing speeds. ``stiffness`` is the linear spring's beside the friction."""
+    speeds = bench.metre * _SLIDING_SPEEDS
+    run_up = bench.metre * _RUN_UP
+    path = np.concatenate([run_up, run_up[-1] + USUAL_STEP * np.cumsum(speeds)])
+    fast = yield from bench.moving(path, np.diff(path, prepend=0) / USUAL_STEP, USUAL_STEP)
+    slow = whole((yield from bench.slowly(path)), path)
+    gain = ((fast - slow) / np.maximum(slow - stiffness * path, bench.noise))[run_up.size :]
+    if np.abs(gain).max() < _NO_RISE:
+        return None
+
+    def fitted(log_rate: float) -> tuple[float, float]:
+        """The full gain, and the error."""
+        shape = 1 - np.exp(-np.exp(log_rate) * speeds)
+        full = float(shape @ gain / (shape @ shape))
+        return full, float(np.linalg.norm(full * shape - gain))
+
+    bounds = np.log(np.array(_RATES) / bench.metre)
+    log_rate = optimize.minimize_scalar(lambda each: fitted(each)[1], bounds=bounds, method="bounded").x
+    factor = 1 + fitted(log_rate)[0]
+    return Rise(factor, float(np.exp(log_rate))) if factor > 0 else None
