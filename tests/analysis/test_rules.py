@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ops_msrs as ms
-from ops_msrs.analysis.rules.refined import correction_terms
+from ops_msrs.analysis.rules.refined import RefinedRule, correction_terms
 from ops_msrs.spectral.covariance import Parts
 from tests import textbook
 from tests.analysis.printed_rules import Printed, peak_factor
@@ -94,6 +94,23 @@ def test_the_refined_rule_s_gap_is_held_to_the_range_that_was_fitted(ratio, held
     assert peak == pytest.approx([one_process, 0])
     assert np.array(terms)[:, 0] == pytest.approx([1, gap, 0.6, 0.6 * gap, max(gap, 0)])
     assert terms.gap[1] == 0
+    correction = np.exp(0.031 + 0.043 * gap - 0.010 * 0.6 + 0.507 * gap * 0.6 + 0.374 * max(gap, 0))
+    assert RefinedRule().peak(parts, DURATION)[0] == pytest.approx(one_process * correction)
+
+
+def test_the_refined_rule_s_parts_can_cancel():
+    """Round-off can leave a correlation just below -1, and so a negative square."""
+    moments = np.array([1.0, 8.0, 100.0])
+    parts = [Parts(*np.array([[1], [-2 - 1e-9], [1]]) * each) for each in moments]
+    as_standard = Parts(np.zeros(1), np.zeros(1), peak_factor(moments, DURATION)[None] ** 2)
+    assert RefinedRule().peak([*parts, as_standard], DURATION) == 0
+
+
+def test_the_refined_rule_s_contributions_split_its_variance(chain):
+    printed = Printed(chain, SPECTRA, LOSS, VELOCITY, DURATION, refined=True)
+    share = printed.moments_of_rms(dynamic=0)[0, -1] / printed.moments_of_rms()[0, -1]
+    why = ms.msrs(chain, shaking(), rule="refined").contributions(chain.responses[-1]).to_frame()
+    assert why["share"]["mode", "pseudo-static"] == pytest.approx(share, rel=DENSE)
 
 
 @pytest.mark.parametrize("period", [0.15, 1.5])
@@ -133,8 +150,9 @@ def test_uniform_is_the_printed_rule_for_supports_that_move_together(rule, alike
     assert uniform == pytest.approx(expected, rel=DENSE)
 
 
-@pytest.mark.parametrize("second", [{"coherency": LOSS}, {"coherency": ms.coherency.Coherent()}, {"soil": ROCK}])
-def test_components_share_integrals_only_if_their_motion_is_alike(second):
+@pytest.mark.parametrize("along", [SOFT, ROCK, {1: SOFT, 3: ROCK}, {1: ROCK, 3: SOFT}])
+@pytest.mark.parametrize("across", [LOSS, ms.coherency.Coherent()])
+def test_components_share_integrals_only_if_their_motion_is_alike(along, across):
     """Two masses, one moving in x and one in z, on the same springs between the same two supports."""
     springs = 150 * np.array([[1, -1, 0], [-1, 3, -2], [0, -2, 2]])
     structure = ms.from_matrices(
@@ -146,7 +164,7 @@ def test_components_share_integrals_only_if_their_motion_is_alike(second):
         length_unit="m",
         up="y",
     )
-    spectra, models = {"x": SOFT, "z": second.get("soil", SOFT)}, {"x": LOSS, "z": second.get("coherency", LOSS)}
+    spectra, models = {"x": along, "z": SOFT}, {"x": LOSS, "z": across}
 
     def squares(*axes):
         excitation = ms.Excitation({axis: spectra[axis] for axis in axes}, coherency=models, duration=DURATION)

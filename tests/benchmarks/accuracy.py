@@ -1,5 +1,7 @@
 """Each rule against the mean of simulated time histories, and the fit of the refined rule."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -10,35 +12,41 @@ from ops_msrs.spectral.covariance import expand
 from tests.benchmarks import bridges
 
 
+class Run(NamedTuple):
+    """One bridge under one field of motion, and its simulated mean peaks."""
+
+    bridge: str
+    field: str
+    structure: ms.Structure
+    excitation: ms.Excitation
+    gains: list
+    """The records' own mean spectra over their targets."""
+    peaks: np.ndarray
+    """Of the significant responses."""
+    significant: np.ndarray
+
+
 def simulated(cases, samples):
-    """(bridge, field, structure, excitation, gains, mean peaks, which are significant) for each case."""
-    for seed, (name, field, structure, excitation) in enumerate(cases):
+    for seed, (bridge, field, structure, excitation) in enumerate(cases):
         check = ms.validate(structure, excitation, samples=samples, seed=seed)
-        yield (
-            name,
-            field,
-            structure,
-            excitation,
-            check._gains,
-            check.to_frame()["simulated"].to_numpy(),
-            check._significant(),
-        )
+        peaks = check.significant()["simulated"].to_numpy()
+        yield Run(bridge, field, structure, excitation, check._gains, peaks, check._significant())
 
 
 def errors(runs):
     """In per cent, with the records' own mean spectra as input, and with the target spectra."""
     tables = []
-    for name, field, structure, excitation, gains, peaks, keep in runs:
+    for run in runs:
         for rule in RULES:
-            design = ms.msrs(structure, excitation, rule=rule)
-            for spectra, values in (
-                ("own", design._calculation.peaks_with(gains)),
-                ("target", design.to_frame()["peak"].to_numpy()),
-            ):
-                error = 100 * (values[keep] / peaks[keep] - 1)
-                tables.append(
-                    pd.DataFrame({"bridge": name, "field": field, "rule": rule, "spectra": spectra, "error": error})
-                )
+            design = ms.msrs(run.structure, run.excitation, rule=rule)
+            by_input = {
+                "own": design._calculation.peaks_with(run.gains),
+                "target": design.to_frame()["peak"].to_numpy(),
+            }
+            for spectra, values in by_input.items():
+                error = 100 * (values[run.significant] / run.peaks - 1)
+                labels = {"bridge": run.bridge, "field": run.field, "rule": rule, "spectra": spectra}
+                tables.append(pd.DataFrame(labels | {"error": error}))
     return pd.concat(tables)
 
 
@@ -66,13 +74,13 @@ def unseen():
 def coefficients(runs):
     """Least squares, each bridge with equal weight; then raised until 1 % of the responses are over 5 % low."""
     terms, wanted, weights = [], [], []
-    for _, _, structure, excitation, gains, peaks, keep in runs:
-        design = ms.msrs(structure, excitation, rule="refined")
-        moments = expand(structure, design._calculation.varying(gains).covariances)
-        peak, own = (np.array(each)[..., keep] for each in correction_terms(moments, excitation.duration))
-        terms += [own.T]
-        wanted += [np.log(peaks[keep] / peak)]
-        weights += [np.full(peak.size, peak.size**-0.5)]
+    for run in runs:
+        design = ms.msrs(run.structure, run.excitation, rule="refined")
+        moments = expand(run.structure, design._calculation.varying(run.gains).covariances)
+        uncorrected, own_terms = correction_terms(moments, run.excitation.duration)
+        terms.append(np.column_stack(own_terms)[run.significant])
+        wanted.append(np.log(run.peaks / uncorrected[run.significant]))
+        weights.append(np.full(run.peaks.size, run.peaks.size**-0.5))
     terms, wanted, weights = np.vstack(terms), np.concatenate(wanted), np.concatenate(weights)
     found = np.linalg.lstsq(terms * weights[:, None], wanted * weights)[0]
     margin = np.log(0.95) - np.percentile(terms @ found - wanted, 1)

@@ -87,6 +87,11 @@ def test_a_negative_static_value_is_checked_against_minus_the_capacity(column):
     assert row[["demand", "capacity", "ratio"]].tolist() == pytest.approx([-HIGHEST, -1e4, HIGHEST / 1e4])
 
 
+def test_of_two_sides_that_tie_the_lower_is_shown(column):
+    row = ms.design_check(column, shaking("x"), {GROUND: 1.0}).to_frame().loc[GROUND]
+    assert row[["demand", "capacity"]].tolist() == pytest.approx([-SITE.pgd, -1])
+
+
 def test_the_edges_of_a_check(column):
     """A demand equal to its capacity passes. Uplift with no gravity to resist it fails, even without shaking."""
     demand = ms.design_check(column, shaking("z"), {AXIAL: 1.0}).to_frame().loc[AXIAL, "demand"]
@@ -149,13 +154,19 @@ def test_the_summary_and_the_plot_put_the_worst_first(column, ax):
     assert ms.design_check(column, shaking(), {AXIAL: 2 * HIGHEST}).summary().startswith("All 1 checks pass")
 
 
+def test_the_plot_of_many_checks_shows_twenty(ax):
+    chain = textbook.chain(size=25, modes=2)
+    result = ms.design_check(chain, shaking("x"), dict.fromkeys(chain.responses, 1.0))
+    assert len(result.plot(ax=ax).patches) == 20
+
+
 def test_the_notes_say_what_was_assumed(column):
     def notes(excitation, **options):
         return ms.design_check(column, excitation, {SHEAR: 1.0}, **options).notes
 
     plain = notes(shaking("x"))
     assert plain[0] == "Components are combined by the square root of the sum of squares."
-    assert len(plain) == 2 and "modes left out" in plain[1]
+    assert len(plain) == 2 and "up to 50 Hz" in plain[1]
     several = notes([shaking("x")] * 2, combination="30%", behaviour_factor=1.5)
     assert several[0] == "Components are combined by the 30 % rule, and 2 cases are enveloped."
     assert several[1].startswith("The dynamic part of each earthquake force is divided by 1.5.")
