@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ops_msrs as ms
+from ops_msrs.design.capacity_check import _reduced
 from ops_msrs.structure.core import core_of
 from tests import textbook
 from tests.analysis.printed_rules import Printed
@@ -128,6 +130,12 @@ def test_the_behaviour_factor_with_differential_motion(reduce):
     excitation = ms.Excitation({"x": SITE}, coherency=coherency, wave=ms.WavePassage(300), duration=15)
     found = earthquake(chain, chain.responses, excitation, behaviour_factor=3, reduce=reduce)
     assert found.to_numpy() == pytest.approx(expected, rel=5e-4)
+
+
+def test_parts_that_cancel_once_divided_give_zero_despite_round_off():
+    """The dynamic part is -2 times the pseudo-static one, and q is 2."""
+    row = {"peak": 1.0, "pseudo_static_share": 1.0, "cross_share": -4 - 1e-12, "dynamic_share": 4.0}
+    assert _reduced(pd.DataFrame([row]), np.array([2.0]), "dynamic") == 0
 
 
 def test_several_excitations_are_enveloped(column):

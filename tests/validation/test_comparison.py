@@ -38,6 +38,12 @@ def test_the_ratio_and_its_interval(check):
     assert (table["rule_ratio"] * table["spectrum_ratio"]).to_numpy() == pytest.approx(expected["ratio"])
 
 
+def test_no_history_is_kept(check):
+    """Thousands of samples would not fit in memory."""
+    with pytest.raises(ms.InputError, match="was not kept"):
+        check.history.history(("node", 1, "ux"))
+
+
 def test_an_interval_that_reaches_zero_has_no_upper_end():
     check = ms.validate(textbook.chain(), SHAKING, samples=2, **QUICK)
     peaks = peaks_of_samples(check)
@@ -66,11 +72,12 @@ def test_a_response_of_one_process_leaves_no_error_to_the_rule():
     assert (np.abs(single["spectrum_ratio"] - 1) > 1e-3).all()
 
 
-def test_round_off_has_no_ratio():
-    """Under uniform motion, the two ends of a symmetric structure move alike."""
+@pytest.mark.parametrize("mass", [1e-9, 1e9])
+def test_round_off_has_no_ratio_in_any_unit_of_force(mass):
+    """Under uniform motion, the two masses of a symmetric structure move alike."""
     structure = ms.from_matrices(
-        100 * np.array([[1, -1, 0, 0], [-1, 2, -1, 0], [0, -1, 2, -1], [0, 0, -1, 1]]),
-        [0, 1, 1, 0],
+        100 * mass * np.array([[1, -1, 0, 0], [-1, 2, -1, 0], [0, -1, 2, -1], [0, 0, -1, 1]]),
+        [0, mass, mass, 0],
         dofs=[(node, "ux") for node in range(4)],
         coordinates={node: (30 * node, 0) for node in range(4)},
         fixed=[(0, "ux"), (3, "ux")],
