@@ -123,8 +123,8 @@ class TimeHistoryResult(ResponseTable):
     failures : mapping of int to str
         Why each of the other samples failed.
     remedied_steps : int or None, default 0
-        How many steps, in all the averaged samples, converged only with another algorithm than Newton's or in shorter
-        parts. It is 0 for the modal engine, and None if samples came from a checkpoint that holds no count.
+        How many steps, in all the averaged samples, failed at first, and converged with another algorithm or in
+        shorter parts. It is 0 for the modal engine, and None if samples came from a checkpoint that holds no count.
 
     Examples
     --------

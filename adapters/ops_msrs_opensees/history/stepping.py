@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ops_msrs._arrays import Array
@@ -12,7 +13,10 @@ from ops_msrs._errors import OpenSeesError
 _MOST_ITERATIONS = 30
 _SLOW_ITERATIONS = 6  # empirical: beyond it, a new tangent in every iteration costs less than keeping the first
 _MOST_HALVINGS = 8
-_OTHER_ALGORITHMS = ("KrylovNewton", "NewtonLineSearch")  # these get past a kink that Newton jumps to and fro over
+_ALGORITHMS = ("Newton", "KrylovNewton", "NewtonLineSearch")  # the last two get past a kink that Newton cycles over
+_RESCUES_TO_LEAD = (
+    20  # empirical. On a 3D singleFPBearing, Newton fails in every third step, and KrylovNewton does not.
+)
 # Round-off in very stiff members can keep the test from being met. This is 100 times the tolerance in displacement.
 _SLACK = 1e4
 
@@ -30,7 +34,9 @@ class Stepper:
     transforms_ties: bool
     """Whether the Transformation handler holds any ties."""
     remedied_steps: int = 0
-    _uses_newton: bool = False
+    _usual: str | None = None
+    """The algorithm that is tried first; None while the first factorisation serves."""
+    _rescues: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
         self.ops.test("EnergyIncr", self.tolerance, _MOST_ITERATIONS)
@@ -39,9 +45,9 @@ class Stepper:
         """One step, over which the loads change linearly."""
         self.set_loads(end_loads)
         converged = self._converges(self.length)
-        if not self._uses_newton and (not converged or self.ops.testIter() > _SLOW_ITERATIONS):
-            self._uses_newton = True
-            self.ops.algorithm("Newton")
+        if self._usual is None and (not converged or self.ops.testIter() > _SLOW_ITERATIONS):
+            self._usual = "Newton"
+            self.ops.algorithm(self._usual)
             converged = converged or self._converges(self.length)
         if not converged:
             self.remedied_steps += 1
@@ -56,7 +62,7 @@ class Stepper:
         return converged
 
     def _remedy(self, start_loads: Array, end_loads: Array, halvings: int) -> None:
-        """Get through a step, or a part of one, that Newton failed in."""
+        """Get through a step, or a part of one, that the usual algorithm failed in."""
         length = self.length / 2**halvings
         if self._converges_otherwise(length):
             return
@@ -69,12 +75,19 @@ class Stepper:
                 self._remedy(start, end, halvings + 1)
 
     def _converges_otherwise(self, length: float) -> bool:
+        """Try the other algorithms. One that keeps succeeding where the usual one fails takes its place."""
         self.ops.test("EnergyIncr", _SLACK * self.tolerance, _MOST_ITERATIONS)
-        for algorithm in _OTHER_ALGORITHMS:
+        converged = False
+        for algorithm in _ALGORITHMS:
+            if algorithm == self._usual:
+                continue
             self.ops.algorithm(algorithm)
             converged = self._converges(length)
             if converged:
+                self._rescues[algorithm] += 1
+                if self._rescues[algorithm] == _RESCUES_TO_LEAD:
+                    self._usual = algorithm
                 break
         self.ops.test("EnergyIncr", self.tolerance, _MOST_ITERATIONS)
-        self.ops.algorithm("Newton")
+        self.ops.algorithm(self._usual)
         return converged
