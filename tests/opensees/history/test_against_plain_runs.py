@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import ops_msrs as ms
-from tests import models
-from tests.models import G, ops
+from tests.models import ops
 from tests.opensees.history import plain, yielding
 
 pytestmark = pytest.mark.filterwarnings("ignore::ops_msrs.MsrsWarning")  # a linear reading of devices is doubtful

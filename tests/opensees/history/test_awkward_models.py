@@ -129,8 +129,9 @@ def test_an_element_s_own_mass_is_loaded_and_damped_once(damping):
 def test_the_script_s_modal_damping_is_blind_to_the_large_masses(handler):
     """Under Penalty a mode shape is not quite zero at a support. The bases move oppositely, so the frame is still."""
     cantilevers(tie=False)
-    ops.mass(11, 60.0, 60.0, 0.0)  # ARPACK needs more DOFs with mass; the dense solver is wrong under Penalty
-    ops.mass(12, 40.0, 40.0, 0.0)
+    for tag in range(21, 26):  # ARPACK needs more DOFs with mass, and the dense solver is wrong under Penalty
+        ops.node(tag, 60.0, tag / 10, "-mass", 1.0, 1.0, 1.0)
+        ops.element("elasticBeamColumn", tag, 2, tag, 1.0, 1e7, 1.0, 1)
     ops.constraints(*handler)
     assert ops.eigen(1) == pytest.approx([50.0], rel=1e-4)
     ops.modalDamping(0.1)
