@@ -12,23 +12,20 @@ from numpy.typing import ArrayLike
 
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array, quotient
-from ops_msrs._errors import InputError, warn
+from ops_msrs._errors import InputError
 from ops_msrs._plotting import curves, words
 from ops_msrs.analysis.contributions import Contributions, Factors, contributions, default_omega_o
 from ops_msrs.analysis.peak_table import PeakTable
 from ops_msrs.analysis.rules.calculation import DEFAULT_TOLERANCE
+from ops_msrs.analysis.stationary_limits import remove_divergent, spectrum_mismatch
 from ops_msrs.analysis.uncoupled import ModalForm, Uncoupled
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
-from ops_msrs.ground.peak_factors import mean_factor
-from ops_msrs.ground.power_spectra import has_finite_displacement
-from ops_msrs.ground.spectrum import Spectrum
 from ops_msrs.problem import Problem, choose_field
 from ops_msrs.spectral.covariance import Covariance, Parts, expand
 from ops_msrs.spectral.cross_spectrum import transfer
 from ops_msrs.spectral.integration import Integration
 from ops_msrs.spectral.peak_distribution import PeakFactor, PeakModel, Peaks
-from ops_msrs.spectral.processes import Processes
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
@@ -36,9 +33,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ORDERS = (0, 1, 2)  # of the spectral moments that a peak factor needs
-_ROUND_OFF = 1e-12  # of a sum, beside the sizes of its terms
-_SHORTEST_MATCHED = 0.05  # s; stiffer modes just follow the ground's acceleration
-_TOLERATED_MISMATCH = 0.15  # about the error of the rules themselves
 _LOWEST_PLOTTED, _PLOTTED_POINTS = 0.1, 1500  # rad/s; up to 50 Hz the steps are 0.5 %, which shows a resonance
 _PLOTTED_RANGE = 1e-10  # of a density's peak; lower values would squash the plot
 
@@ -269,10 +263,10 @@ def random_vibration(
         integrals = [integration.integrals(spectrum, order) for order in _ORDERS]
         scales = integration.unit_scales(field)
         by_field.append([Covariance.of(structure, field.projection, each, scales) for each in integrals])
-        notes += _mismatch(problem, field, [each.variances() for each in integrals])
+        notes += spectrum_mismatch(problem, field, [each.variances() for each in integrals])
         error = max(error, spectrum.grid.error)
     moments = expand(structure, [Covariance.of_independent(each) for each in zip(*by_field, strict=True)])
-    notes += _remove_divergent(structure, fields, moments)
+    notes += remove_divergent(structure, fields, moments)
 
     peaks = model.distribution(np.array([each.total for each in moments]), problem.duration)
     dynamic = model.without_given().distribution(np.array([each.dynamic for each in moments]), problem.duration)
@@ -301,55 +295,3 @@ def _columns(moments: Sequence[Parts], peaks: Peaks, dynamic: Peaks) -> dict[str
     for order, parts in enumerate(moments):
         columns |= {f"lambda{order}_{name}": values for name, values in vars(parts).items()}
     return columns
-
-
-def _remove_divergent(structure: Structure, fields: Sequence[Field], moments: Sequence[Parts]) -> list[str]:
-    """Set NaN where a part's integral diverges at zero frequency, and so would only measure the grid."""
-    operator = core_of(structure).responses.operator
-    lost = np.zeros(len(structure.responses), dtype=bool)
-    for field in fields:
-        for k, power in enumerate(field.powers):
-            if has_finite_displacement(power):
-                continue
-            shape = structure.influence @ field.projection[:, k]
-            round_off = _ROUND_OFF * (abs(operator) @ np.full(shape.size, np.abs(shape).max()))
-            felt = np.abs(operator @ shape) > round_off
-            for order, parts in enumerate(moments):
-                # Each displacement in a part divides G by ω², and ∫ ω^n dω diverges at zero unless n > -1.
-                exponent = order + power.low_exponent
-                if exponent - 4 <= -1:
-                    parts.pseudo_static[felt] = np.nan
-                if exponent - 2 <= -1:
-                    parts.cross[felt] = np.nan
-            lost |= felt
-    if not lost.any():
-        return []
-    message = (
-        f"A power spectrum that does not vanish at zero frequency has an infinite ground displacement, so the total of "
-        f"{lost.sum():,} responses does not exist and is NaN. Their dynamic parts do exist. "
-        "Use psd.CloughPenzien for totals."
-    )
-    return [warn(message)]
-
-
-def _mismatch(problem: Problem, field: Field, moments: Sequence[Processes]) -> list[str]:
-    """Warn where no stationary motion has both the response spectrum and its ground displacement."""
-    structure = problem.structure
-    lambdas = np.array([each.values for each in moments])
-    achieved = Processes(mean_factor(lambdas, problem.duration) * np.sqrt(lambdas[0]))
-    flexible = structure.periods > _SHORTEST_MATCHED
-    notes = []
-    a_support_with = {source: k for k, source in enumerate(field.sources)}
-    for source, k in a_support_with.items():
-        if not isinstance(source, Spectrum):
-            continue
-        target = source.sd(structure.periods[flexible], structure.damping[flexible])
-        modal = achieved.oscillators[k, flexible] / target
-        ground = achieved.displacement[k] / source.pgd
-        if np.abs(np.append(modal, ground) - 1).max() > _TOLERATED_MISMATCH:
-            message = (
-                f"Stationary motion gives {modal.min(initial=1):.2f} to {modal.max(initial=1):.2f} times "
-                f"{source!r} at the modes, and {ground:.2f} times its ground displacement; msrs keeps to both."
-            )
-            notes.append(warn(message))
-    return notes

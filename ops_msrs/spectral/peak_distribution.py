@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import ResponseTable
 from ops_msrs.structure.structure import Structure
 
-PeakFactor: TypeAlias = Literal["der-kiureghian", "vanmarcke", "davenport"] | float | pd.Series | ResponseTable
+PeakFactor: TypeAlias = peak_factors.PeakFactorModel | float | pd.Series | ResponseTable
 """A model of the peak factor, or the user's own mean factors: one for all, by response, or those of a result."""
 
 
@@ -40,7 +40,7 @@ def by_response(name: str, given: object, structure: Structure) -> Array:
 class PeakModel:
     """A model of the peak factor, and the user's own mean factors where there are any."""
 
-    name: str
+    name: peak_factors.PeakFactorModel
     given: Array | None
     """By response; NaN where the model's factor holds."""
 
@@ -102,7 +102,7 @@ class Peaks:
     crossings: Array
     """How many times the response is expected to cross zero."""
     bandwidth: Array
-    model: str
+    model: peak_factors.PeakFactorModel
 
     @property
     def mean(self) -> Array:
