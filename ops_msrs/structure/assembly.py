@@ -17,7 +17,7 @@ from ops_msrs.structure import plausibility
 from ops_msrs.structure.constraints import Reduction, reduce
 from ops_msrs.structure.core import Core, core_of
 from ops_msrs.structure.factorisation import Flexibility
-from ops_msrs.structure.mode_choice import Choice, FlexibleMass
+from ops_msrs.structure.mode_choice import Choice, LeftOut
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import Eigenproblem
 from ops_msrs.structure.responses import Readings, Rows
@@ -158,7 +158,7 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
     problem = Eigenproblem(stiffness, mass, flexibility)
     if options.modes is None:
         axes = [axis for support in supports for axis in support.directions]
-        omega, shapes, choice = Choice(problem, FlexibleMass(mass, flexibility), model, free, ground, axes, up).modes()
+        omega, shapes, choice = Choice(problem, LeftOut(mass, flexibility), model, free, ground, axes, up).modes()
         mode_notes = [choice]
     else:
         omega, shapes = problem.lowest(options.modes)

@@ -14,7 +14,7 @@ from ops_msrs._arrays import Array
 from ops_msrs.structure.damping import Rayleigh
 from ops_msrs.structure.factorisation import Flexibility, modes_below
 from ops_msrs.structure.masses import Accelerations, RigidInertia, effective_mass
-from ops_msrs.structure.mode_choice import FlexibleMass
+from ops_msrs.structure.mode_choice import LeftOut, MassSpectrum
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.responses import Responses
@@ -111,20 +111,17 @@ class Core:
         return modes_below(self.stiffness, self.mass, 2 * np.pi * RIGID_HZ)
 
     @cached_property
-    def flexible_left_out(self) -> dict[str, float]:
-        """By direction, the share of the movable mass in modes that are left out and that an earthquake amplifies."""
+    def mass_left_out(self) -> dict[str, MassSpectrum]:
+        """By direction, at which frequencies the modes left out hold their share of the movable mass."""
         directions = self.effective_mass[0].index.tolist()
         inertia = RigidInertia.of(self.model, self.free, directions)
         mass = self.mass
         accelerations = Accelerations(mass)
-        left_out = FlexibleMass(mass, Flexibility(self.stiffness, lambda _: "a free DOF"))
+        left_out = LeftOut(mass, Flexibility(self.stiffness, lambda _: "a free DOF"))
         # The shapes are kept over all DOFs. Their inertia gives them back on the free DOFs that have mass.
         shapes = accelerations.under(self.free.T @ (self.model.mass @ self.shapes.modal))
-        motions = accelerations.under(inertia.loads)
-        return {
-            axis: left_out.beyond(shapes, motions[:, k]) / inertia.movable[k] if inertia.moves[k] else 0.0
-            for k, axis in enumerate(directions)
-        }
+        motions = accelerations.under(inertia.loads) / np.sqrt(np.where(inertia.moves, inertia.movable, np.inf))
+        return {axis: left_out.beyond(shapes, motion) for axis, motion in zip(directions, motions.T, strict=True)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

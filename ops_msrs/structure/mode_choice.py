@@ -21,31 +21,47 @@ from ops_msrs.structure.modes import RIGID_HZ, SMALL, Eigenproblem
 
 ENOUGH_MASS = 0.9
 """The share that design codes ask the modes to capture."""
-_PLATEAU_HZ = 15.0  # design spectra start to fall towards the peak ground acceleration between 5 and 20 Hz
-_STATIC_HZ = 100.0  # vertical spectra still amplify a little above RIGID_HZ, but none does here
+# Where a spectrum leaves its plateau, and where it stops amplifying, in Hz. Vertical motion is richer in high
+# frequencies: the vertical plateau of Eurocode 8 ends at 20 Hz, and 50 Hz is the analyses' default cut-off.
+_HORIZONTAL_HZ, _VERTICAL_HZ = (15.0, RIGID_HZ), (20.0, 50.0)
+_STATIC_HZ = 100.0  # no mode above this is worth a search
 _USUAL, _STEP, _MOST = 200, 100, 1000  # modes: as many as are always affordable, added at a time, and the limit
-_SETTLED = 0.01  # share of flexible mass that may be left out; empirical, with the errors in the manual
+_SETTLED = 0.02  # share of flexible mass that may be left out; empirical, with the errors in the manual
+_SOME_GAIN = 0.002  # a step that gains less has found only local modes of negligible mass
+_CHEAP = 2_000_000  # modes times DOFs with mass: a few seconds' work
 _PATTERNS = 2  # of random support motion, in each direction
 _LANCZOS_STEPS = 24  # each gives one more frequency at which the mass left out is sampled
 _EXHAUSTED = 1e-7  # of a motion: what is left of it after so much has been taken out is round-off
 
 
-def amplified(omega: Array) -> Array:
-    """1 on and beyond the plateau of a spectrum, falling with the logarithm of the frequency to 0 at ``RIGID_HZ``."""
-    return np.asarray(np.clip(np.log(2 * np.pi * RIGID_HZ / omega) / np.log(RIGID_HZ / _PLATEAU_HZ), 0, 1))
+def amplified(omega: Array, *, vertical: bool) -> Array:
+    """1 up to the end of a spectrum's plateau, falling with the logarithm of the frequency to 0 where it is rigid."""
+    plateau, rigid = _VERTICAL_HZ if vertical else _HORIZONTAL_HZ
+    return np.asarray(np.clip(np.log(2 * np.pi * rigid / omega) / np.log(rigid / plateau), 0, 1))
 
 
 @dataclass(frozen=True, eq=False)
-class FlexibleMass:
-    """Estimates the flexible mass of the modes that have not been found, without finding them."""
+class MassSpectrum:
+    """Effective masses at some frequencies, in rad/s."""
+
+    omega: Array
+    masses: Array
+
+    def flexible(self, *, vertical: bool) -> float:
+        return float(self.masses @ amplified(self.omega, vertical=vertical))
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """Estimates the effective masses of the modes that have not been found, without finding them."""
 
     mass: sparse.csr_array
     flexibility: Flexibility
 
-    def beyond(self, shapes: Array, motion: Array) -> float:
-        """Σ (φᵀ M a)² amplified(ω) over the modes that are not in ``shapes``, for an acceleration a of the free DOFs.
+    def beyond(self, shapes: Array, motion: Array) -> MassSpectrum:
+        """What stands for (φᵀ M a)² in the modes that are not in ``shapes``, for an acceleration a.
 
-        A few steps of Lanczos from a give a Gauss quadrature for such a sum (Golub and Welsch, 1969).
+        A few steps of Lanczos from a give a Gauss quadrature for any weighted sum of those.
         """
         basis = np.empty((motion.size, 0))
         deflections = np.empty((motion.size, 0))
@@ -61,11 +77,11 @@ class FlexibleMass:
             vector = self.flexibility.solve(self.mass @ basis[:, -1])
             deflections = np.column_stack([deflections, vector])
         if not basis.size:
-            return 0.0
+            return MassSpectrum(np.empty(0), np.empty(0))
         inverse_squares, ritz = linalg.eigh(basis.T @ (self.mass @ deflections))
         masses = (ritz.T @ (basis.T @ (self.mass @ motion))) ** 2
         real = inverse_squares > 0
-        return float(masses[real] @ amplified(inverse_squares[real] ** -0.5))
+        return MassSpectrum(inverse_squares[real] ** -0.5, masses[real])
 
     def _norm(self, motion: Array) -> float:
         return float(np.sqrt(abs(motion @ (self.mass @ motion))))
@@ -76,7 +92,7 @@ class Choice:
     """What the choice of modes needs to know of a structure."""
 
     problem: Eigenproblem
-    left_out: FlexibleMass
+    left_out: LeftOut
     model: Model
     free: sparse.csc_array
     ground: sparse.csc_array
@@ -89,10 +105,9 @@ class Choice:
         inertia = RigidInertia.of(self.model, self.free, sorted(set(self.axes)))
         flexible = self.problem.count_below(2 * np.pi * RIGID_HZ)
         omega, shapes = self.problem.lowest(min(max(flexible, 1), _USUAL))
-        if omega.size < flexible:
-            omega, shapes = self._until_settled(omega, shapes, min(flexible, _MOST))
-        else:
-            omega, shapes = self._until_captured(omega, shapes, inertia)
+        omega, shapes = self._until_captured(omega, shapes, inertia)
+        if omega.size >= _USUAL:
+            omega, shapes = self._until_settled(omega, shapes)
 
         percent = np.floor(round(100 * _captured(inertia, shapes), 7))
         mass = f"at least {percent:.0f} % of the mass in every direction"
@@ -105,28 +120,40 @@ class Choice:
     def _until_captured(self, omega: Array, shapes: Array, inertia: RigidInertia) -> tuple[Array, Array]:
         """Go on past ``RIGID_HZ`` for the codes' share of the mass, while the modes are at hand or can still matter."""
         at_hand = self.problem.size <= SMALL
-        while _captured(inertia, shapes) < ENOUGH_MASS and (at_hand or omega[-1] < 2 * np.pi * _STATIC_HZ):
+        while omega.size < _USUAL and (at_hand or omega[-1] < 2 * np.pi * _STATIC_HZ):
+            if _captured(inertia, shapes) >= ENOUGH_MASS:
+                break
             found = omega.size
-            omega, shapes = self.problem.lowest(max(min(2 * found, _USUAL), found))
+            omega, shapes = self.problem.lowest(min(2 * found, _USUAL))
             if omega.size == found:
-                break
+                break  # there are no more
         return omega, shapes
 
-    def _until_settled(self, omega: Array, shapes: Array, most: int) -> tuple[Array, Array]:
-        """Add modes until, for every trial motion of the supports, little flexible mass is left out.
+    def _until_settled(self, omega: Array, shapes: Array) -> tuple[Array, Array]:
+        """Add modes until, for every trial motion of the supports, little flexible mass is left out."""
+        motions, verticals = self._trial_motions()
+        while omega.size < _MOST:
+            trials = zip(motions.T, verticals, strict=True)
+            if not any(self._needs_more(omega, shapes, motion, vertical) for motion, vertical in trials):
+                break
+            found = omega.size
+            omega, shapes = self.problem.lowest(min(found + _STEP, _MOST))
+            if omega.size == found:
+                break  # there are no more
+        return omega, shapes
 
-        Vertical mass is pursued only while the latest modes gained some. That of a pylon can lie behind hundreds of
-        modes of the stays, and is often never shaken; an analysis that does shake it warns.
+    def _needs_more(self, omega: Array, shapes: Array, motion: Array, vertical: bool) -> bool:
+        """Vertical mass is pursued only while the latest modes gained enough of it to be worth their cost.
+
+        That of a pylon can lie behind hundreds of modes of the stays, and may never be shaken. An analysis that does
+        shake it warns.
         """
-        motions, vertical = self._trial_motions()
-        while omega.size < most:
-            shares = self.problem.participation(motions, omega.size) ** 2
-            gained = amplified(omega[-_STEP:]) @ shares[-_STEP:]
-            pursued = ~vertical | (gained > _SETTLED)
-            if all(self.left_out.beyond(shapes, motion) <= _SETTLED for motion in motions.T[pursued]):
-                break
-            omega, shapes = self.problem.lowest(min(omega.size + _STEP, most))
-        return omega, shapes
+        if vertical:
+            latest = self.problem.participation(motion, omega.size)[-_STEP:]
+            gained = MassSpectrum(omega[-_STEP:], latest**2).flexible(vertical=True)
+            if gained <= (_SOME_GAIN if omega.size * self.problem.size <= _CHEAP else _SETTLED):
+                return False
+        return self.left_out.beyond(shapes, motion).flexible(vertical=vertical) > _SETTLED
 
     def _trial_motions(self) -> tuple[Array, Array]:
         """Accelerations with a unit of mass, (free DOF, trial), and which trials are vertical.

@@ -66,7 +66,7 @@ class Eigenproblem:
             spare *= 4
 
     def participation(self, accelerations: Array, count: int) -> Array:
-        """φᵀ M a for the first modes, up to their signs: (mode, column of a)."""
+        """φᵀ M a for the first modes, up to their signs."""
         return np.asarray(self._vectors[:, :count].T @ (self._root_t @ accelerations))
 
     def _find(self, count: int) -> None:

@@ -27,4 +27,6 @@ def left_out_doubts(structure: Structure, axes: Sequence[str], missing_mass: boo
 
 
 def _static_term_serves(structure: Structure, axis: str) -> bool:
-    return rest_is_rigid(structure) or core_of(structure).flexible_left_out[axis] <= _MOST_FLEXIBLE
+    if rest_is_rigid(structure):
+        return True
+    return core_of(structure).mass_left_out[axis].flexible(vertical=axis == structure.up) <= _MOST_FLEXIBLE

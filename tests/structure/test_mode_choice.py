@@ -69,7 +69,7 @@ def errors(chosen, every, axes):
     [
         (models.frame, "y", "xy"),
         (lambda: models.viaduct(per_span=24, per_pier=12), "z", "xyz"),
-        (meshed_stays, "y", "x"),
+        (meshed_stays, "y", "xy"),
     ],
 )
 def test_more_modes_would_not_change_the_answer(build, up, axes):
@@ -100,7 +100,7 @@ def heavy_behind_light(hz, component):
 
 
 def test_vertical_mass_behind_local_modes_is_warned_of_only_if_it_is_shaken_and_flexible(recwarn):
-    flexible, nearly_rigid = heavy_behind_light(14.0, "uy"), heavy_behind_light(32.0, "uy")
+    flexible, nearly_rigid = heavy_behind_light(14.0, "uy"), heavy_behind_light(60.0, "uy")
     assert flexible.omega.size == nearly_rigid.omega.size == 200
     ms.msrs(flexible, shaking("x", "y"))
     ms.msrs(nearly_rigid, shaking("xy", "y"))
@@ -116,8 +116,9 @@ def test_horizontal_mass_is_found_behind_local_modes():
 def test_the_flexible_mass_left_out_matches_the_sum_over_the_modes():
     models.viaduct(per_span=8, per_pier=4)
     few, every = (ms.from_opensees(length_unit="m", up="z", modes=count, responses="node") for count in (5, 999))
-    exact = amplified(every.omega[5:]) @ every.to_frame()[["mass_x", "mass_y", "mass_z"]].to_numpy()[5:]
-    assert list(core_of(few).flexible_left_out.values()) == pytest.approx(exact, abs=0.005)
+    for axis in "xyz":
+        exact = amplified(every.omega[5:], vertical=axis == "z") @ every.to_frame()[f"mass_{axis}"].to_numpy()[5:]
+        assert core_of(few).mass_left_out[axis].flexible(vertical=axis == "z") == pytest.approx(exact, abs=0.005)
 
 
 def test_modes_are_extended_and_not_found_again(monkeypatch):

@@ -195,6 +195,18 @@ def test_the_gauge_needs_nothing_that_a_rigid_spring_reports():
     assert np.abs(core.responses.gauge[:, own] @ reported).max() < 1e-12
 
 
+@pytest.mark.parametrize("joints", [(ALL, TIED), (TIED, springs(2e4, RIGID, None))])
+def test_the_opensees_engine_finds_their_forces_too(joints):
+    portal(*joints)
+    structure = read()
+    time = np.arange(300) * 0.005
+    pulse = ms.Record(0.2 * np.sin(np.pi * time / time[-1]) ** 2 * np.sin(4 * np.pi * time / time[-1]), 0.005)
+    motions = ms.Motions.travelling(structure, {"x": pulse, "y": pulse}, ms.WavePassage(800))
+    got, right = (ms.time_history(structure, motions, engine=name, workers=1) for name in ("opensees", "modal"))
+    got, right = got.to_frame()["peak"].to_numpy(), right.to_frame()["peak"].to_numpy()
+    assert (np.abs(got - right) < 0.02 * core_of(structure).responses.largest_alike(right)).all()
+
+
 def test_a_fine_mesh_is_not_rigid_although_each_element_is():
     models.beam(spans=(2.0,), elements=150, stiffness=1e4)
     structure = read(modes=1, supports={"left": 1, "right": 151})
