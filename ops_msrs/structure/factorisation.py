@@ -56,8 +56,9 @@ class Flexibility:
         if softness < _NEARLY_SINGULAR:
             self.notes.append(
                 warn(
-                    f"The stiffness is nearly singular, around {culprit(shape * self._scale)}, so results may have "
-                    "lost digits. Replace very stiff elements by constraints, or look for a mechanism."
+                    f"The stiffness is nearly singular, around {culprit(shape * self._scale)}, so periods and forces "
+                    f"may be accurate only to about {np.finfo(float).eps / softness:.1%}. Replace very stiff elements "
+                    "by constraints, or look for a mechanism."
                 )
             )
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ops_msrs._arrays import Array
-from ops_msrs.structure.deformations import StiffElement, stiff_elements
+from ops_msrs.structure.deformations import EPSILON, StiffElement, stiff_elements
 from ops_msrs.structure.framework import labels_of
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import RIGID_HZ
@@ -22,6 +22,8 @@ from ops_msrs.structure.responses import Readings
 # The yardstick is the spring on which the model's whole mass would vibrate at RIGID_HZ.
 _CANDIDATE = 1e5  # times the yardstick: softer members keep enough digits as they are
 _NEGLIGIBLE = 1e-4  # flexibility that may be dropped, beside that of the yardstick and of the neighbouring members
+_TOLERABLE = 1e-2  # beside the neighbours', so much may be dropped where round-off would cost more
+_SLOWEST_HZ = 0.1  # the sway against which that round-off is judged
 _LEVER = 10.0  # m: the arm by which rotations are compared with translations, about the height of a pier
 _DECADE = 10  # a cluster that is not rigid as a whole is tried again without what is this close to its softest part
 _LARGEST_CLUSTER = 1500  # deformations, as a cluster is solved with dense matrices
@@ -108,10 +110,10 @@ def find_rigid_parts(
         flags = np.split(rigid, ends)
         softened = _softened(readings, elements, flags)
         neighbours = softened.nodal_forces @ softened.tangent
-        around = yardstick + np.abs((scaled_free.T @ neighbours @ scaled_free).diagonal())
+        around = np.abs((scaled_free.T @ neighbours @ scaled_free).diagonal())
         clusters, remaining = [], rigid.copy()
         for rows in _sharing_dofs(on_free, np.flatnonzero(rigid)):
-            cluster = _solved(rows, on_free, on_supports, stiffnesses[rows], around)
+            cluster = _solved(rows, on_free, on_supports, stiffnesses[rows], yardstick, around)
             if cluster is None:
                 remaining[rows] = stiffnesses[rows] > _DECADE * stiffnesses[rows].min()
             else:
@@ -185,7 +187,12 @@ def _dense(matrix: sparse.csr_array, rows: Array) -> tuple[Array, Array]:
 
 
 def _solved(
-    rows: Array, on_free: sparse.csr_array, on_supports: sparse.csr_array, stiffnesses: Array, around: Array
+    rows: Array,
+    on_free: sparse.csr_array,
+    on_supports: sparse.csr_array,
+    stiffnesses: Array,
+    yardstick: float,
+    around: Array,
 ) -> _Cluster | None:
     """None if the cluster is not rigid as a whole, as a finely meshed beam is not, or if it joins two supports."""
     if rows.size > _LARGEST_CLUSTER:
@@ -206,7 +213,10 @@ def _solved(
     weighted, triangle = linalg.qr(root * shapes[:, dependent], mode="economic")
     carried = root * linalg.solve_triangular(triangle, weighted.T).T
     flexibility = (carried**2 / stiffnesses[:, None]).sum(axis=0)
-    if (flexibility * around[dofs[dependent]] > _NEGLIGIBLE).any():
+    round_off = EPSILON * stiffnesses.max() / (yardstick * (_SLOWEST_HZ / RIGID_HZ) ** 2)
+    too_soft_for_mass = flexibility * yardstick > _NEGLIGIBLE
+    too_soft_for_neighbours = flexibility * around[dofs[dependent]] > np.clip(round_off, _NEGLIGIBLE, _TOLERABLE)
+    if (too_soft_for_mass | too_soft_for_neighbours).any():
         return None
     for matrix in (from_independent, from_supports, carried):
         matrix[np.abs(matrix) < _DUST] = 0

@@ -195,7 +195,7 @@ def test_the_gauge_needs_nothing_that_a_rigid_spring_reports():
     assert np.abs(core.responses.gauge[:, own] @ reported).max() < 1e-12
 
 
-@pytest.mark.parametrize("joints", [(ALL, TIED), (TIED, springs(2e4, RIGID, None))])
+@pytest.mark.parametrize("joints", [(ALL, TIED), (ALL, springs(2e4, RIGID, None))])
 def test_the_opensees_engine_finds_their_forces_too(joints):
     portal(*joints)
     structure = read()
