@@ -82,10 +82,10 @@ def define_analysis(ops: Any, handler: Handler, size: int) -> None:
     ops.analysis("Transient")
 
 
-def cancel_modal_damping(ops: Any, structure: Structure) -> None:
+def cancel_modal_damping(ops: Any, structure: Structure, ties: Sequence[Tie]) -> None:
     """A script's ``modalDamping`` cannot be removed, only set to zero, and that only after a call of ``eigen``."""
-    size, stiffness = core_of(structure).model.size, penalty(structure)
-    define_analysis(ops, Handler(("Penalty", stiffness, stiffness)), size)
+    size = core_of(structure).model.size
+    define_analysis(ops, choose_handler(structure, ties, stuck_restraints=False, own_modes=True), size)
     with contextlib.suppress(ops.OpenSeesError):  # the call counts even if it fails, and its mode is never used
         ops.eigen("-fullGenLapack" if size <= _MOST_DENSE_DOFS else "-genBandArpack", 1)
     ops.modalDampingQ(0.0)

@@ -16,6 +16,7 @@ from ops_msrs._units import metres_per
 from ops_msrs.histories.engine_protocol import HistoryBlock, Solution, row_blocks
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
+from ops_msrs_opensees.history import rigid_springs
 from ops_msrs_opensees.history.damping import ConstantDamping
 from ops_msrs_opensees.history.large_masses import LargeMasses
 from ops_msrs_opensees.history.loads import DampingLoads, GroundLoads
@@ -57,10 +58,11 @@ class Transient:
     ) -> Transient:
         mesh, printout = read_mesh(ops), read_printout(ops)
         _bring_to_rest(ops, mesh, printout)
+        rigid_springs.soften(ops, mesh, structure, dt / substeps)
         alpha = 0.0
         if damping is not None:
             if printout.has_modes:
-                cancel_modal_damping(ops, structure)
+                cancel_modal_damping(ops, structure, printout.ties)
             alpha = _set_rayleigh(ops, mesh, structure, damping)
         return cls(ops, mesh, printout, structure, MovingFrame.of(structure), damping, alpha, dt, substeps)
 

@@ -75,7 +75,36 @@ def held_by_a_pattern():
     models.static_analysis()
 
 
+def spliced(stiffness=1e30, stub=False):
+    """The first pier is cut at half height, where it has no mass, and joined by a spring or by a short beam."""
+    cantilevers()
+    ops.remove("element", 1)
+    ops.node(21, 0.0, 3.0)
+    ops.node(22, 0.0, 3.001 if stub else 3.0)
+    for tag, ends in ((21, (1, 21)), (22, (22, 11))):
+        ops.element("elasticBeamColumn", tag, *ends, 1.0, 1e7, 3000.0 * 6.0**3 / 3e7, 1)
+    if stub:
+        ops.element("elasticBeamColumn", 9, 21, 22, 1.0, stiffness, 1e-7, 1)
+    else:
+        ops.uniaxialMaterial("Elastic", 1, stiffness)
+        ops.element("zeroLength", 9, 21, 22, "-mat", 1, 1, 1, "-dir", 1, 2, 3)
+
+
+def after_modal_damping():
+    """Enough DOFs for ARPACK to be used, and too few masses for it to work."""
+    cantilevers()
+    for tag in range(21, 61):
+        ops.node(tag, 60.0, tag / 10)
+        ops.element("elasticBeamColumn", tag, 2, tag, 1.0, 1e7, 1.0, 1)
+    ops.constraints("Transformation")
+    ops.eigen("-fullGenLapack", 1)
+    ops.modalDamping(0.3)
+    ops.wipeAnalysis()
+
+
 TIED = {
+    "a spring of 1e30 between nodes without mass": spliced,
+    "the script's modal damping": after_modal_damping,
     "one tie": cantilevers,
     "mixed DOF counts": with_a_plane_element,
     "a redundant tie": tied_twice,
@@ -97,6 +126,13 @@ def test_tied_cantilevers_are_one_oscillator(name):
     expected = oscillator_peak(mixed, 10.0, 0.05)
     assert result.to_frame().loc[("node", 12, "ux"), "dynamic_peak"] == pytest.approx(expected, rel=3e-3)
     assert result.remedied_steps == 0
+
+
+def test_a_member_that_swamps_its_neighbours_is_refused():
+    spliced(1e24, stub=True)
+    structure = ms.from_opensees(length_unit="m")
+    with pytest.raises(ms.ModelError, match=r"node 2[12].*round-off"):
+        run(structure, plain.equal_motions(structure, plain.pulse(0.3)))
 
 
 def test_records_may_start_with_an_acceleration():
@@ -129,9 +165,9 @@ def test_an_element_s_own_mass_is_loaded_and_damped_once(damping):
 def test_the_script_s_modal_damping_is_blind_to_the_large_masses(handler):
     """Under Penalty a mode shape is not quite zero at a support. The bases move oppositely, so the frame is still."""
     cantilevers(tie=False)
-    for tag in range(21, 26):  # ARPACK needs more DOFs with mass, and the dense solver is wrong under Penalty
-        ops.node(tag, 60.0, tag / 10, "-mass", 1.0, 1.0, 1.0)
-        ops.element("elasticBeamColumn", tag, 2, tag, 1.0, 1e7, 1.0, 1)
+    for tag in range(21, 26):  # under Penalty, eigen is right only for ARPACK with enough mass, not all of it lumped
+        ops.node(tag, 60.0, tag / 10)
+        ops.element("elasticBeamColumn", tag, 2, tag, 1.0, 1e7, 1.0, 1, "-mass", 1.0, "-cMass")
     ops.constraints(*handler)
     assert ops.eigen(1) == pytest.approx([50.0], rel=1e-4)
     ops.modalDamping(0.1)
