@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
+from ops_msrs._errors import warn
 from ops_msrs.structure.assembly import Options, assemble
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.damping import Damping
@@ -83,7 +84,8 @@ def from_opensees(
         used nor touched.
     script : str or path, optional
         A Python script that builds the model, in place of ``builder``. It runs unmodified in a new process, and its
-        model is taken before its earthquake, before its last ``wipe()``, or at its end; ``Structure.state`` says where.
+        model is taken before its earthquake, before its ``wipe()``, or at its end. ``Structure.state`` says where, and
+        which model it is if there are several.
 
     Returns
     -------
@@ -116,11 +118,13 @@ def from_opensees(
 
 def read_structure(options: Options, origin: bytes | None, log: Callable[[str], object] | None = None) -> Structure:
     """Read the model that ``origin`` builds, or the live one. ``log`` receives what the reading process printed."""
-    from ops_msrs_opensees.process import isolation
+    from ops_msrs_opensees.process import isolation, model_source
     from ops_msrs_opensees.reading import reader
 
     if origin is None and not isolation.can_fork():
         return assemble(reader.read(options.requests, restore=True), options)
-    snapshot = isolation.isolated(partial(reader.read, options.requests), origin, log)
+    task = partial(model_source.with_doubts, partial(reader.read, options.requests))
+    snapshot, doubts = isolation.isolated(task, origin, log)
+    notes = [warn(doubt) for doubt in doubts]  # first, since the wrong model may explain an error that follows
     structure = assemble(snapshot, options)
-    return replace(structure, _core=replace(core_of(structure), source=origin))
+    return replace(structure, notes=(*notes, *structure.notes), _core=replace(core_of(structure), source=origin))

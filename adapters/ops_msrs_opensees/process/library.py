@@ -11,7 +11,7 @@ from typing import Any
 
 from ops_msrs._errors import OpenSeesError
 
-_MODULE = "openseespy.opensees"
+MODULE = "openseespy.opensees"
 
 
 def load_opensees() -> Any:
@@ -20,12 +20,12 @@ def load_opensees() -> Any:
     On a Linux without a system BLAS, version 3.7.1.2 cannot find the copy in its own wheel, so that is loaded first.
     """
     try:
-        return importlib.import_module(_MODULE)
+        return importlib.import_module(MODULE)
     except (ImportError, RuntimeError):
         pass
     try:
         _preload()
-        return importlib.import_module(_MODULE)
+        return importlib.import_module(MODULE)
     except (ImportError, RuntimeError, OSError) as error:
         raise OpenSeesError(f"OpenSeesPy cannot be imported: {error.__context__ or error}") from error
 

@@ -2,37 +2,27 @@
 
 from __future__ import annotations
 
-import contextlib
-import inspect
 import os
 import pickle
 import runpy
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 
 from ops_msrs._errors import InputError, ModelError, OpenSeesError
+from ops_msrs_opensees.process.library import MODULE
+from ops_msrs_opensees.process.model_choice import choose
 from ops_msrs_opensees.process.recorder_diversion import Diversion
+from ops_msrs_opensees.process.script_watch import HOOK, Stopped, Watch
 
-# The building process keeps these two facts in its own environment.
-_BUILDING, _TAKEN = "OPS_MSRS_BUILDING", "OPS_MSRS_TAKEN"
-_HARMLESS = (
-    "get",
-    "version",
-    "pyversion",
-    "logFile",
-    "start",
-    "stop",
-    "wipe",
-    "print",
-    "remove",
-    "setPrecision",
-)
+T = TypeVar("T")
+# The building process keeps these two facts in its own environment, for the task that follows the building.
+_TAKEN, _DOUBTS = "OPS_MSRS_TAKEN", "OPS_MSRS_DOUBTS"
 
 
 @dataclass(frozen=True)
@@ -64,32 +54,34 @@ def source_of(builder: Callable[[], object] | None, script: str | os.PathLike[st
     return Source(builder, None if script is None else str(Path(script).resolve())).pickled()
 
 
-class _Taken(BaseException):
-    """Ends the user's code where the model is to be taken. It passes through ``except Exception``."""
-
-
 def stop_if_building() -> None:
     """A script that calls this package itself has its model taken at that call."""
-    if os.environ.get(_BUILDING) == str(os.getpid()):
-        raise _Taken
+    take = getattr(sys.modules.get(MODULE), HOOK, None)
+    if take is not None:
+        take()
 
 
 def taken_at() -> str:
-    """Where in the user's code the model was taken, to follow a description of its state."""
+    """Where in the user's code the model was taken, and which of its models it is, to follow its state."""
     return os.environ.get(_TAKEN, "")
 
 
+def with_doubts(task: Callable[[], T]) -> tuple[T, list[str]]:
+    """The result of a task on the built model, and the reasons to doubt that the right model was taken."""
+    return task(), os.environ.get(_DOUBTS, "").splitlines()
+
+
 def build(ops: Any, pickled: bytes, scratch: Path) -> None:
-    """Leave the model as it is before its first transient step, before its final ``wipe()``, or at its end."""
+    """Leave the bridge as it is under gravity: before its earthquake, before its ``wipe()``, or at the end."""
     source: Source = pickle.loads(pickled)
     if source.directory is not None:
         os.chdir(source.directory)
-    os.environ[_BUILDING], os.environ[_TAKEN] = str(os.getpid()), ""
     files = Diversion(scratch, may_create=source.script is not None)
+    watch = Watch(ops, source.script, files)
     try:
-        with _intercepted(ops, source, files), files.reading():
+        with watch.intercepting(), files.reading():
             _run(pickle.loads(pickled))  # again, so that a builder's own names for commands are intercepted
-    except _Taken:
+    except Stopped:
         pass
     except SystemExit as error:
         if error.code:
@@ -98,16 +90,25 @@ def build(ops: Any, pickled: bytes, scratch: Path) -> None:
         raise
     except Exception as error:
         traceback.print_exc()
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if "ops_msrs" not in f.filename]
-        own = [frame for frame in frames if frame.filename == source.script] or frames
-        where = f" at line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
-        where = "" if isinstance(error, SyntaxError) else where
         kind = OpenSeesError if isinstance(error, ops.OpenSeesError) else ModelError
-        raise kind(f"{_name(source)} failed{where} with {type(error).__name__}: {error}.") from None
-    finally:
-        del os.environ[_BUILDING]
+        raise kind(f"{_name(source)} failed{_line_of(error, source)} with {type(error).__name__}: {error}.") from None
+    watch.finish()
     ops.remove("recorders")
+    choice = choose(watch.models, watch.prospects, "builder" if source.script is None else "script")
+    if choice is not None:
+        watch.restore(choice)
+        os.environ[_TAKEN] = choice.description
+        os.environ[_DOUBTS] = "\n".join(choice.doubts)
     ops.logFile(os.devnull)
+
+
+def _line_of(error: Exception, source: Source) -> str:
+    """Where the user's code failed: in the script itself, if it is on the way. A syntax error names its own line."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "ops_msrs" not in frame.filename]
+    own = [frame for frame in frames if frame.filename == source.script] or frames
+    if not own or isinstance(error, SyntaxError):
+        return ""
+    return f" at line {own[-1].lineno} of {Path(own[-1].filename).name}"
 
 
 def _name(source: Source) -> str:
@@ -126,46 +127,3 @@ def _run(source: Source) -> None:
         if not callable(names.get(source.function)):
             raise InputError(f"{Path(script).name} has no function {source.function!r}.")
         names[source.function]()
-
-
-def _where(source: Source, moment: str) -> str:
-    lines = [frame.lineno for frame in traceback.extract_stack() if frame.filename == source.script]
-    return f", taken {moment}" + (f" on line {lines[-1]} of {Path(str(source.script)).name}" if lines else "")
-
-
-@contextlib.contextmanager
-def _intercepted(ops: Any, source: Source, files: Diversion) -> Iterator[None]:
-    """Put off each ``wipe()`` until a new model needs it, and stop at the first dynamic analysis."""
-    real = {name: value for name, value in vars(ops).items() if inspect.isbuiltin(value)}
-    state = {"wipe": False, "transient": False, "taken": False}
-
-    def call(name: str, *arguments: Any) -> Any:
-        if state["taken"]:  # a bare except or a finally block is still running
-            raise _Taken
-        if name == "wipe":
-            if not state["wipe"]:
-                os.environ[_TAKEN] = _where(source, "before the wipe")
-            state["wipe"], state["transient"] = True, False
-            return real["remove"]("recorders")
-        if state["wipe"] and not name.startswith(_HARMLESS):
-            state["wipe"], os.environ[_TAKEN] = False, ""
-            real["wipe"]()
-        if name in ("analysis", "wipeAnalysis"):
-            state["transient"] = bool(arguments) and "Transient" in str(arguments[0])
-        if (name == "analyze" and state["transient"]) or name == "responseSpectrumAnalysis":
-            state["taken"], os.environ[_TAKEN] = True, _where(source, "before the dynamic analysis")
-            raise _Taken
-        if name == "logFile":
-            return None
-        return real[name](*(files.recorder(arguments) if name == "recorder" else arguments))
-
-    # Pickle finds commands in the binary module, so patch that too.
-    modules = {ops, sys.modules.get(real["wipe"].__module__, ops)}
-    for module in modules:
-        for name in real:
-            setattr(module, name, lambda *arguments, _name=name: call(_name, *arguments))
-    try:
-        yield
-    finally:
-        for module in modules:
-            vars(module).update(real)

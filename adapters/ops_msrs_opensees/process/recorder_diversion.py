@@ -15,6 +15,7 @@ import numpy as np
 
 from ops_msrs._errors import ModelError
 
+# A recorder's file follows one of these flags, or the name of one of these kinds.
 _FLAGS = ("-file", "-xml", "-binary", "-fileCSV", "-csv", "-fileAdd")
 _NAMED_FIRST = ("mpco", "PVD", "vtk", "gmsh", "vtkhdf")
 
@@ -28,8 +29,10 @@ class Diversion:
         self._created: set[Path] = set()
 
     def recorder(self, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+        """The arguments of a ``recorder`` command, with its file replaced."""
         named = [i + 1 for i, word in enumerate(arguments) if isinstance(word, str) and word in _FLAGS]
-        named = named or [1] * (arguments[0] in _NAMED_FIRST)
+        if not named and arguments[0] in _NAMED_FIRST:
+            named = [1]
         return tuple(self._target(word) if i in named else word for i, word in enumerate(arguments))
 
     def _target(self, name: Any) -> Any:
@@ -49,9 +52,11 @@ class Diversion:
         """Code that reads its recorders' files back gets what they wrote, never an earlier run's."""
 
         def redirected(real: Callable[..., Any]) -> Callable[..., Any]:
-            return lambda *given, **options: real(
-                *((self._moved(given[0]) or given[0], *given[1:]) if given else ()), **options
-            )
+            def read(*given: Any, **options: Any) -> Any:
+                moved = self._moved(given[0]) if given else None
+                return real(*given, **options) if moved is None else real(moved, *given[1:], **options)
+
+            return read
 
         def refuse(event: str, details: tuple[Any, ...]) -> None:
             if event == "open" and self._moved(details[0]):

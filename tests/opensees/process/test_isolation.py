@@ -56,7 +56,8 @@ def run(folder, mode, **fields):
     folder = folder / mode
     folder.mkdir()
     (folder / "script.py").write_text(SCRIPT.format(**fields))
-    environment = os.environ | {"PYTHONPATH": str(Path(models.__file__).parents[1])}
+    root = Path(models.__file__).parents[1]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(root), str(root / "adapters")])}
     done = subprocess.run(
         [sys.executable, "script.py", mode], cwd=folder, env=environment, capture_output=True, text=True
     )

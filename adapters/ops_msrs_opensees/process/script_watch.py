@@ -1,0 +1,244 @@
+"""Watching a script's OpenSees commands, to stop it at its earthquake and to go back to the model that is wanted."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from types import FunctionType, SimpleNamespace
+from typing import Any
+
+from ops_msrs.histories.pulse import Pulse
+from ops_msrs_opensees.process.look_ahead import (
+    Ahead,
+    always_builds_the_same,
+    look_ahead,
+    running_without_arguments,
+    user_frames,
+)
+from ops_msrs_opensees.process.model_choice import DEFINING, WEIGHTS, Built, Choice, Command, Extent, Moment, Prospects
+from ops_msrs_opensees.process.recorder_diversion import Diversion
+
+HOOK = "take_for_ops_msrs"
+"""The attribute of OpenSeesPy's module that stops a watched script."""
+MOST_TRIAL_STEPS = 1000
+"""Transient steps that a bridge is run for in the hope of gravity. Most earthquakes have several times as many."""
+# These cannot tell that a wipe() has been put off.
+_BLIND_TO_WIPE = ("wipeAnalysis", "version", "pyversion", "start", "stop", "setPrecision")
+# These only report, so they are not needed to build a model again.
+_REPORTS = (
+    *("get", "print", "record", "testNorm", "testIter", "basic", "sectionForce", "sectionDeformation"),
+    *("eleForce", "eleResponse", "eleNodes", "eleType", "modalProperties"),
+    *("nodeCoord", "nodeDisp", "nodeVel", "nodeAccel", "nodeReaction", "nodeMass", "nodeEigenvector", "nodeDOFs"),
+)
+
+
+class Stopped(BaseException):
+    """Ends the user's code. It passes through ``except Exception``."""
+
+
+@dataclass
+class _Analysis:
+    """The script's analysis objects."""
+
+    is_transient: bool = False
+    is_query: bool = False
+    """The integrator GimmeMCK only forms matrices."""
+
+
+@dataclass
+class _Progress:
+    """How far the present model has come."""
+
+    is_settling: bool = False
+    """Gravity is being applied by a transient analysis."""
+    trial: tuple[int, int] | None = None
+    """The numbers of weighings and ground motions with which a dynamic analysis was let through."""
+    trial_prospects: Prospects | None = None
+    """What a bridge's was let through for. A helper model has none, and runs for as long as it likes."""
+    callers: set[tuple[FunctionType, ...]] = field(default_factory=set)
+    """The functions without arguments from which it has been defined."""
+
+
+class Watch:
+    """Stands between the user's code and OpenSees."""
+
+    def __init__(self, ops: Any, script: str | None, files: Diversion) -> None:
+        self.models = [Built()]
+        self.prospects = Prospects()
+        self._ops, self._script, self._files = ops, script, files
+        self._real: dict[str, Callable[..., Any]] = {
+            name: value for name, value in vars(ops).items() if inspect.isbuiltin(value)
+        }
+        self._analysis, self._progress, self._pulse = _Analysis(), _Progress(), Pulse()
+        self._process = os.getpid()
+        self._wipe_is_due = self._is_stopped = False
+        self._trial_steps = 0
+
+    @contextlib.contextmanager
+    def intercepting(self) -> Iterator[None]:
+        # Pickle finds commands in the binary module, so patch that too.
+        modules = {self._ops, sys.modules.get(self._real["wipe"].__module__, self._ops)}
+        for module in modules:
+            vars(module).update({name: partial(self._call, name) for name in self._real})
+        setattr(self._ops, HOOK, self._take_at_call)
+        try:
+            yield
+        finally:
+            delattr(self._ops, HOOK)
+            for module in modules:
+                vars(module).update(self._real)
+
+    def finish(self) -> None:
+        """The user's code has come to its end, or has been stopped."""
+        if not self._is_stopped and not self._wipe_is_due:
+            self._offer("" if self._script is None else f"at the end of {Path(self._script).name}", is_marked=False)
+
+    def restore(self, choice: Choice) -> None:
+        """Make the chosen model the live one, by giving its commands again if the script has gone past it."""
+        if choice.model is self.models[-1] and choice.moment.commands == len(choice.model.commands):
+            return
+        self._real["wipe"]()
+        commands = self._real | {"chdir": os.chdir}
+        for name, arguments in choice.model.commands[: choice.moment.commands]:
+            self._pulse.beat()
+            commands[name](*arguments)
+
+    def _call(self, name: str, *arguments: Any) -> Any:
+        if self._is_stopped:  # a bare except or a finally block is still running
+            raise Stopped
+        self._pulse.beat()
+        if name == "logFile":
+            return None
+        if name == "wipe":
+            return self._put_off_wipe()
+        if self._wipe_is_due and name not in _BLIND_TO_WIPE:
+            self._wipe()
+        if name == "analyze":
+            self._before_analysis(arguments)
+        elif name == "responseSpectrumAnalysis":
+            self._before_dynamics(steps=1)
+        result = self._real[name](*(self._files.recorder(arguments) if name == "recorder" else arguments))
+        if not self._wipe_is_due and not name.startswith(_REPORTS):
+            self._note(name, arguments)
+        return result
+
+    def _put_off_wipe(self) -> None:
+        """Most scripts end with one, and their model then need not be built again."""
+        if not self._wipe_is_due:
+            self._offer(self._here("before the wipe"), is_marked=False)
+        self._wipe_is_due = True
+        self._real["remove"]("recorders")
+
+    def _wipe(self) -> None:
+        self._real["wipe"]()
+        self._wipe_is_due = False
+        self._analysis, self._progress = _Analysis(), _Progress()
+        self.models.append(Built())
+
+    def _note(self, name: str, arguments: tuple[Any, ...]) -> None:
+        model = self.models[-1]
+        if name == "timeSeries":  # it may read a file by a relative path
+            model.commands.append(Command("chdir", (Path.cwd(),)))
+        model.commands.append(Command(name, arguments))
+        model.loading.note(name, arguments)
+        if name in DEFINING or name in WEIGHTS:
+            self._progress.callers.add(running_without_arguments())
+        elif name == "analysis":
+            self._analysis.is_transient = "Transient" in str(arguments[0])
+        elif name == "integrator":
+            self._analysis.is_query = arguments[0] in ("GimmeMCK", "ZZTop")
+        elif name == "wipeAnalysis":
+            self._analysis = _Analysis()
+        elif name in ("pattern", "remove", "setNodeDisp", "setNodeVel", "reset"):
+            self._progress.is_settling = False
+
+    def _before_analysis(self, arguments: tuple[Any, ...]) -> None:
+        loading = self.models[-1].loading
+        if not self._analysis.is_transient:
+            loading.apply_gravity()
+            return
+        steps, step = (*arguments, 0, 0)[:2]
+        if self._analysis.is_query or not steps or not step or self._progress.is_settling:
+            return
+        if self._is_gravity_in_time():
+            loading.apply_gravity()
+            self._progress.is_settling = True
+            return
+        self._before_dynamics(int(steps))
+        loading.act_in_time()
+
+    def _is_gravity_in_time(self) -> bool:
+        loading = self.models[-1].loading
+        if not loading.gravity_waits(steady=True) or self._progress.trial == self._situation():
+            return False
+        if not loading.has_gravity() and not loading.ground_motions:
+            return True
+        onward = look_ahead().onward  # a further stage of gravity is kept afterwards; a moving load is not
+        return "loadConst" in onward.commands and not onward.starts_a_model()
+
+    def _situation(self) -> tuple[int, int]:
+        loading = self.models[-1].loading
+        return loading.weighings, len(loading.ground_motions)
+
+    def _before_dynamics(self, steps: int) -> None:
+        """Stop the script, unless the bridge or its gravity may be still to come."""
+        progress = self._progress
+        if progress.trial != self._situation():
+            moment, ahead = self._offer(self._here("before the dynamic analysis"), is_marked=True), look_ahead()
+            if moment is None:
+                return
+            prospects = self._prospects(ahead)
+            is_helper = not moment.extent.is_bridge and (
+                ahead.onward.builds() or (moment.extent.is_oscillator and ahead.again.builds())
+            )
+            is_earthquake = moment.has_gravity and bool(self.models[-1].loading.ground_motions)
+            if not is_helper and (is_earthquake or not prospects.gravity):
+                self._stop(prospects)
+            progress.trial, progress.trial_prospects = self._situation(), None if is_helper else prospects
+        if progress.trial_prospects is not None:
+            self._trial_steps += steps
+            if self._trial_steps > MOST_TRIAL_STEPS:
+                self._stop(progress.trial_prospects)
+
+    def _take_at_call(self) -> None:
+        if os.getpid() != self._process:
+            return
+        if not self._wipe_is_due and not self._is_stopped:
+            self._offer(self._here("at the call of from_opensees"), is_marked=True)
+        self._stop(self._prospects(look_ahead()))
+
+    def _stop(self, prospects: Prospects) -> None:
+        if not self._is_stopped:
+            self._is_stopped, self.prospects = True, prospects
+        raise Stopped
+
+    def _prospects(self, ahead: Ahead) -> Prospects:
+        loading = self.models[-1].loading
+        applies_waiting = loading.gravity_waits() and "loadConst" in ahead.onward.commands
+        # A loop may switch gravity on in a later round, which matters only if there is none yet.
+        gravity = ahead.onward.loads() or applies_waiting or ("Static" in ahead.again.strings and not loading.weighings)
+        more = ahead.onward.starts_a_model() or ahead.again.starts_a_model()
+        same = more and always_builds_the_same(self._progress.callers)
+        return Prospects(gravity=gravity, same_model=same, other_models=more and not same)
+
+    def _offer(self, where: str, *, is_marked: bool) -> Moment | None:
+        """The present moment, which becomes the model's if it is the first with this much gravity."""
+        model = self.models[-1]
+        extent = Extent.of(SimpleNamespace(**self._real), model.loading.vertical)
+        if not extent.nodes:
+            return None
+        weighings, earlier = model.loading.weighings, model.moment
+        moment = Moment(where, len(model.commands), weighings, model.loading.has_gravity(), is_marked, extent)
+        if earlier is None or weighings > earlier.weighings or extent.is_bridge > earlier.extent.is_bridge:
+            model.moment = moment
+        return moment
+
+    def _here(self, when: str) -> str:
+        lines = [frame.f_lineno for frame in user_frames() if frame.f_code.co_filename == self._script]
+        return f"{when} on line {lines[0]} of {Path(str(self._script)).name}" if lines else when
