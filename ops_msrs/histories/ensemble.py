@@ -1,28 +1,28 @@
-"""Running samples on any executor, with checkpoints, and averaging them in constant memory."""
+"""Running samples on any executor, and averaging them in constant memory."""
 
 from __future__ import annotations
 
-import json
+import math
 import os
-import zipfile
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Protocol
+from functools import partial
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
-from ops_msrs._atomic import replacing
-from ops_msrs._errors import InputError
+from ops_msrs._errors import InputError, listed
 from ops_msrs._progress import progress
-from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
+from ops_msrs.histories import pulse
+from ops_msrs.histories.checkpoint import Checkpoint as Checkpoint
+from ops_msrs.histories.engine_protocol import Engine, Outcome, Solver
 
-_FORMAT, _VERSION = "ops-msrs checkpoint", 1
+_Job: TypeAlias = Callable[[Solver, int], Outcome]
 
 
 class AnyExecutor(Protocol):
@@ -49,21 +49,25 @@ class Resources:
     @property
     def width(self) -> int:
         """How many batches run at once."""
+        if self.workers is not None:
+            return int(self.workers)
+        if hasattr(self.executor, "nthreads"):  # a Dask client
+            return int(max(sum(self.executor.nthreads().values()), 1))
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        if hasattr(self.executor, "nthreads"):
-            cores = max(sum(self.executor.nthreads().values()), 1)
-        return int(self.workers or getattr(self.executor, "_max_workers", cores))
+        return int(getattr(self.executor, "_max_workers", cores))  # the standard pools tell their size in no other way
 
 
 @dataclass
 class Tally:
-    """Running means and variances (Welford's). Arrays named ``history`` are kept, not averaged."""
+    """Running means and variances, by Welford's (1962) update. Arrays named ``history`` are kept, not averaged."""
 
     count: int = 0
     means: dict[str, Array] = field(default_factory=dict)
     squares: dict[str, Array] = field(default_factory=dict)
+    """The sums of squared differences from the means."""
     histories: dict[int, Array] = field(default_factory=dict)
     failures: dict[int, str] = field(default_factory=dict)
+    _counts: Counter[str] = field(default_factory=Counter)  # an older checkpoint's samples may lack an array
 
     def add(self, sample: int, outcome: Outcome) -> None:
         if isinstance(outcome, str):
@@ -74,76 +78,27 @@ class Tally:
             if name == "history":
                 self.histories[sample] = values
                 continue
+            self._counts[name] += 1
             step = values - self.means.get(name, 0.0)
-            self.means[name] = self.means.get(name, 0.0) + step / self.count
+            self.means[name] = self.means.get(name, 0.0) + step / self._counts[name]
             self.squares[name] = self.squares.get(name, 0.0) + step * (values - self.means[name])
 
     def deviation(self, name: str) -> Array:
-        """Of the samples; NaN if there is only one."""
-        return np.asarray(np.sqrt(np.maximum(self.squares[name], 0) / (self.count - 1 or np.nan)))
+        """The samples' standard deviation; NaN if there is only one."""
+        degrees_of_freedom = self._counts[name] - 1 or np.nan
+        return np.asarray(np.sqrt(np.maximum(self.squares[name], 0) / degrees_of_freedom))
 
 
-class Checkpoint:
-    """A folder with one file for each finished sample. Failed samples are not kept, so they are tried again."""
-
-    def __init__(self, folder: str | os.PathLike[str], identity: dict[str, Any]) -> None:
-        self.folder = Path(folder)
-        path, wanted = self.folder / "checkpoint.json", {"format": _FORMAT, "version": _VERSION} | identity
-        if not path.exists():
-            if any(self.folder.glob("sample-*.npz")):
-                raise InputError(f"{self.folder} holds samples, but no checkpoint.json to say of what.")
-            with replacing(path) as draft:
-                draft.write_text(json.dumps(wanted), encoding="utf-8")
-        try:
-            found = dict(json.loads(path.read_text(encoding="utf-8")))
-        except (OSError, ValueError, TypeError) as error:
-            raise InputError(f"{path} is damaged: {error}") from error
-        different = [key for key, value in json.loads(json.dumps(wanted)).items() if not _same(found.get(key), value)]
-        if different:
-            raise InputError(
-                f"The checkpoint in {self.folder} belongs to another run: it differs in its {different[0]}. "
-                "Use another folder."
-            )
-
-    def _path(self, sample: int) -> Path:
-        return self.folder / f"sample-{sample:07d}.npz"
-
-    def has(self, sample: int) -> bool:
-        return self._path(sample).exists()
-
-    def load(self, sample: int) -> Outcome:
-        try:
-            with self._path(sample).open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
-                return dict(archive)
-        except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
-            raise InputError(f"{self._path(sample)} is damaged. Delete it to run that sample again.") from error
-
-    def save(self, sample: int, outcome: Outcome) -> None:
-        if not isinstance(outcome, str):
-            arrays: dict[str, Any] = outcome
-            with replacing(self._path(sample)) as draft:
-                np.savez(draft, **arrays)
-
-
-def _same(found: object, wanted: object) -> bool:
-    """Numbers may differ by the round-off of another machine."""
-    if isinstance(found, list) and isinstance(wanted, list):
-        return len(found) == len(wanted) and bool(np.allclose(found, wanted, rtol=1e-7, atol=0))
-    return found == wanted
-
-
-def run(
-    engine: Engine, job: Callable[[Solver, int], Outcome], samples: int, resources: Resources, store: Checkpoint | None
-) -> Tally:
+def run(engine: Engine, job: _Job, samples: int, resources: Resources, store: Checkpoint | None) -> Tally:
     """Samples are added in their own order, so the result does not depend on who ran them."""
-    stored = {sample for sample in range(samples) if store.has(sample)} if store else set()
+    stored = set(store.samples()) if store else set()
+    todo = [sample for sample in range(samples) if sample not in stored]
     tally = Tally()
     with ExitStack() as stack:
         executor = resources.executor
-        todo = [sample for sample in range(samples) if sample not in stored]
         if executor is None and len(todo) > 1:
             executor = stack.enter_context(ThreadPoolExecutor(resources.width))
-        elif hasattr(executor, "get_executor"):
+        elif hasattr(executor, "get_executor"):  # a Dask client
             executor = executor.get_executor(pure=False)
         fresh = _outcomes(engine, job, todo, executor, resources.width, stack)
         for sample in progress(range(samples), "Time histories"):
@@ -155,23 +110,34 @@ def run(
 
 
 def _outcomes(
-    engine: Engine,
-    job: Callable[[Solver, int], Outcome],
-    samples: Sequence[int],
-    executor: Executor | None,
-    width: int,
-    stack: ExitStack,
+    engine: Engine, job: _Job, samples: Sequence[int], executor: Executor | None, width: int, stack: ExitStack
 ) -> Iterator[Outcome]:
     if executor is None:
-        yield from engine.run(job, samples)
+        yield from _run_batch(engine, job, samples)
         return
-    rounds = -(-len(samples) // (width * engine.batch))
-    batches = [part.tolist() for part in np.array_split(samples, min(rounds * width, len(samples)))]
+    # Batches of equal size, in whole rounds, so that all workers finish together.
+    rounds = math.ceil(len(samples) / (width * engine.batch))
+    batches = np.array_split(samples, min(rounds * width, len(samples)))
     waiting: deque[Future[list[Outcome]]] = deque()
-    stack.callback(lambda: [future.cancel() for future in waiting])
+    stack.callback(_cancel, waiting)
     for batch in batches:
-        waiting.append(executor.submit(engine.run, job, batch))
-        if len(waiting) > width + 1:
+        waiting.append(executor.submit(_run_batch, engine, job, batch.tolist()))
+        if len(waiting) > width + 1:  # enough to keep the workers busy; more would only fill the memory
             yield from waiting.popleft().result()
     while waiting:
         yield from waiting.popleft().result()
+
+
+def _cancel(waiting: Sequence[Future[list[Outcome]]]) -> None:
+    for future in waiting:
+        future.cancel()
+
+
+def _run_batch(engine: Engine, job: _Job, samples: Sequence[int]) -> list[Outcome]:
+    with pulse.working_on(f"{'sample' if len(samples) == 1 else 'samples'} {listed(samples)}"):
+        return engine.run(partial(_run_sample, job), samples)
+
+
+def _run_sample(job: _Job, solve: Solver, sample: int) -> Outcome:
+    pulse.write(pulse.SAMPLE, f"sample {sample}")  # so that a worker that hangs can be named
+    return job(solve, sample)

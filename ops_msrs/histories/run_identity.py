@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
-from typing import Protocol
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
+from scipy import sparse
 
 from ops_msrs._arrays import Array
-from ops_msrs.histories.ensemble import Checkpoint
-from ops_msrs.histories.modal_engine import Engine
+from ops_msrs._errors import InputError, listed, warn
+from ops_msrs.histories.checkpoint import Checkpoint, Identity, Legacy, Measure
+from ops_msrs.histories.engine_protocol import Engine, Outcome, Solver
+from ops_msrs.histories.modal_engine import ModalEngine
 from ops_msrs.motions.motions import Motions, sampler_of
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
+
+OWN_DAMPING = "model's own damping"
+"""The part of an engine's fingerprint that counts only if the engine's description has these words."""
+_ROUND_OFF = 1e-6  # relative: far above what machines differ by, and far below what changes a design
+_MODES_ROUND_OFF = 1e-4  # an ill-conditioned model's frequencies lose more digits, and so may a later release's reading
+_GOLDEN = (1 + 5**0.5) / 2
 
 
 class JobFields(Protocol):
@@ -33,6 +45,8 @@ class JobFields(Protocol):
     @property
     def kept(self) -> Array: ...
 
+    def __call__(self, solve: Solver, sample: int) -> Outcome: ...
+
 
 def open_checkpoint(
     folder: str | os.PathLike[str] | None, structure: Structure, job: JobFields, engine: Engine
@@ -40,18 +54,128 @@ def open_checkpoint(
     """The store of this run, if it has one, and the notes on it, which have been warned of."""
     if folder is None:
         return None, []
-    return Checkpoint(folder, _identity(structure, job, engine)), []
+    store = Checkpoint(folder, _identity(structure, job, engine))
+    header, doubts = store.header(), []
+    if header["version"] == 1:
+        try:
+            store.adopt(_legacy(store, header, structure, job, engine))
+        except (KeyError, TypeError, IndexError) as error:
+            raise InputError(f"The checkpoint in {store.folder} is damaged: {error!r}") from error
+    else:
+        unverified = store.verify()
+        if unverified and store.samples():
+            doubts.append(
+                f"These could not be compared with the checkpoint in {store.folder}: {listed(unverified)}. "
+                "Use another folder if the model has changed."
+            )
+    if store.legacy.samples:
+        doubts.append(
+            f"Samples {listed(store.legacy.samples)} in {store.folder} are from a version-1 checkpoint, and are kept. "
+            f"{store.legacy.doubt} Use another folder if in doubt."
+        )
+    if store.legacy.is_laid_out_otherwise:
+        store.renew = partial(_renewed, ModalEngine(structure, job.motions.dt, True), job)
+    return store, [warn(doubt) for doubt in doubts]
 
 
-def _identity(structure: Structure, job: JobFields, engine: Engine) -> dict[str, object]:
+def scattered(numbers: Array) -> Array:
+    """Values between -1 and 1 without a pattern, which are the same on every machine and in every NumPy."""
+    return np.asarray(2 * ((numbers * _GOLDEN) % 1) - 1)
+
+
+def _identity(structure: Structure, job: JobFields, engine: Engine) -> Identity:
+    core = core_of(structure)
     first = job.placement @ sampler_of(job.motions)(0)
-    operator = abs(core_of(structure).responses.operator)
-    return {
+    supports = [(support.nodes, support.directions) for support in structure.supports]
+    parts: dict[str, object] = {
         "kind of run": type(job).__name__,
         "engine": engine.description,
-        "model": core_of(structure).model.topology,
-        "modes or damping": [*structure.omega.tolist(), *structure.damping.tolist()],
-        "responses": [job.responses, float(np.arange(job.responses) @ np.sqrt(operator.sum(axis=1)))],
-        "motions": [job.motions.dt, *np.abs(first).sum(axis=1).tolist(), *(np.abs(first) @ job.motions.time).tolist()],
-        "window or histories": [job.window.start, job.window.stop, *job.kept.tolist()],
-    } | engine.fingerprint()
+        "model": core.model.topology,
+        "supports": [[list(map(int, nodes)), list(directions)] for nodes, directions in supports],
+        "modes or damping": Measure.relative(np.array([structure.omega, structure.damping]), _MODES_ROUND_OFF),
+        "stiffness": _rows_of(core.model.stiffness),
+        "mass": _rows_of(core.model.mass),
+        "constraints": _rows_of(core.model.constraints),
+        "responses": hashlib.sha256(repr([tuple(map(str, key)) for key in structure.responses]).encode()).hexdigest(),
+        "responses' definitions": _rows_of(core.responses.gauge),
+        "motions' step": Measure.relative(np.array(job.motions.dt), _ROUND_OFF),
+        "motions": _rows_of(first),
+        "window or histories": _window_and_histories(job),
+    }
+    parts |= engine.fingerprint()
+    if OWN_DAMPING not in engine.description:
+        parts.pop(OWN_DAMPING, None)
+    return Identity(parts)
+
+
+def _window_and_histories(job: JobFields) -> list[int]:
+    return [job.window.start, job.window.stop, *job.kept.tolist()]
+
+
+def _rows_of(matrix: Array | sparse.csr_array) -> Measure:
+    """One weighted sum for each row. A row that is mere round-off beside the others is let pass."""
+    weights = scattered(np.arange(1, matrix.shape[1] + 1))
+    sizes = abs(matrix) @ np.abs(weights)
+    typical = np.median(sizes[sizes > 0]) if sizes.any() else 0.0
+    return Measure(matrix @ weights, _ROUND_OFF * (sizes + _ROUND_OFF * typical))
+
+
+def _legacy(
+    store: Checkpoint, header: Mapping[str, Any], structure: Structure, job: JobFields, engine: Engine
+) -> Legacy:
+    """Compare all that version 1 recorded, allowing for the defaults that have changed since."""
+    core = core_of(structure)
+    omega, damping = np.reshape(header["modes or damping"], (2, -1))
+    shared = min(omega.size, structure.omega.size)
+    modes_then, modes_now = (
+        [w[:shared], z[:shared]] for w, z in ((omega, damping), (structure.omega, structure.damping))
+    )
+    responses, checksum = header["responses"]
+    row_sizes = np.sqrt(abs(core.responses.operator).sum(axis=1))
+    first = np.abs(job.placement @ sampler_of(job.motions)(0))
+    step, *motions_then = header["motions"]
+    motions_now = np.concatenate([first.sum(axis=1), first @ job.motions.time])
+    is_regrouped = len(motions_then) != motions_now.size
+    agrees = {
+        "kind of run": header["kind of run"] == type(job).__name__,
+        "engine": _kind_of(header["engine"]) == _kind_of(engine.description),
+        "model": header["model"] == core.model.topology,
+        "modes or damping": _close(modes_then, modes_now, _MODES_ROUND_OFF),
+        "responses": responses == job.responses
+        and _close(checksum, np.arange(responses) @ row_sizes, _MODES_ROUND_OFF),
+        "motions": step == job.motions.dt and (is_regrouped or _close(motions_then, motions_now, _ROUND_OFF)),
+        "window or histories": header["window or histories"] == _window_and_histories(job),
+    }
+    for name, is_same in agrees.items():
+        if not is_same:
+            raise store.refusal(name)
+
+    doubts = ["That format has only the frequencies and a few sums, so the rest of the model cannot be verified"]
+    if "OpenSees" in engine.description:
+        doubts[0] += ": its non-linear properties, its own damping and its state under gravity"
+        doubts.append(f"They were run by an earlier engine ({header['engine']}), whose results may differ")
+    if omega.size != structure.omega.size:
+        doubts.append(f"They were run with {omega.size} modes, and this run has {structure.omega.size}")
+    if is_regrouped:
+        doubts.append(
+            f"They were run with the supports grouped otherwise ({len(motions_then) // 2} support DOFs, not "
+            f"{len(first)}), so their motions differ and cannot be verified; supports= restores the grouping"
+        )
+    return Legacy(store.samples(), ". ".join(doubts) + ".", is_regrouped or omega.size != structure.omega.size)
+
+
+def _kind_of(description: str) -> list[bool]:
+    """The user's choices in an engine's description, without the step, whose default may change."""
+    return [words in description for words in ("OpenSees", OWN_DAMPING, "without the modes left out")]
+
+
+def _close(then: Any, now: Any, tolerance: float) -> bool:
+    return bool(np.allclose(then, now, rtol=tolerance, atol=0))
+
+
+def _renewed(engine: ModalEngine, job: JobFields, sample: int, stored: dict[str, Array]) -> dict[str, Array]:
+    """A validation keeps the records' own spectra by support and by mode. They do not depend on the engine."""
+    if "ground" not in stored:
+        return stored
+    (fresh,) = engine.run(job, [sample])
+    return stored if isinstance(fresh, str) else stored | {"ground": fresh["ground"]}
