@@ -146,7 +146,7 @@ def _define_analysis(ops: Any, penalty: float) -> None:
     ops.constraints("Penalty", penalty, _NO_PENALTY)
     ops.numberer("Plain")
     ops.system("Diagonal")
-    ops.algorithm("Linear")
+    ops.algorithm("Linear", "-factorOnce")  # with modal damping, each new matrix takes a time of DOFs squared
     ops.integrator("Newmark", 1.0, 1.0)  # strongly damped, so that the velocities follow the moves
     ops.analysis("Transient")
 
@@ -189,6 +189,8 @@ def _cyclic_test(ops: Any, mesh: Mesh, specimens: list[_Specimen], vertical: int
         for each in sorted(leaving, key=lambda each: each.tag):
             ops.remove("element", each.tag)
             present.remove(each)
+        if leaving:
+            _define_analysis(ops, _PENALTY)
 
     for move, amplitude in enumerate(amplitudes):
         dismiss([each for each in present if amplitude > each.limit])

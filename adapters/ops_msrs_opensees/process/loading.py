@@ -22,7 +22,7 @@ class _Series:
 
 @dataclass
 class _Pattern:
-    """A Plain pattern."""
+    """A pattern that may be gravity."""
 
     series: _Series
     sign: float
@@ -92,7 +92,12 @@ class Loading:
     def _begin_pattern(self, arguments: tuple[Any, ...]) -> None:
         kind, tag, *rest = arguments
         self._current = None
-        if kind in _GROUND_MOTIONS:
+        acceleration = self._series.get(_after("-accel", arguments, np.nan), _Series())
+        if kind == "UniformExcitation" and acceleration.is_steady and rest[0] in (2, 3) and self._dimensions >= rest[0]:
+            weight = _Pattern(acceleration, acceleration.sign * _after("-fact", arguments, 1.0))
+            weight.resultant[rest[0] - 1] = -1.0  # ground that accelerates upwards for good stands for gravity
+            self._patterns[tag] = weight
+        elif kind in _GROUND_MOTIONS:
             self.ground_motions.add(tag)
         elif rest:
             series = self._series.get(rest[0], _Series())

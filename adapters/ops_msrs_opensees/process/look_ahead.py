@@ -13,6 +13,7 @@ import inspect
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType, ModuleType
 
@@ -32,11 +33,18 @@ _NOT_SEARCHED = {
 class Words:
     """What some code names, and all that it calls."""
 
-    commands: set[str] = field(default_factory=set)
-    """Attributes, such as ``node`` in ``ops.node``, and bare names that are not variables."""
+    attributes: set[str] = field(default_factory=set)
+    """Such as ``node`` in ``ops.node``."""
+    bare: set[str] = field(default_factory=set)
+    """Global names that hold a function, or nothing yet."""
     strings: set[str] = field(default_factory=set)
     variables: set[str] = field(default_factory=set)
-    """Global and enclosed names that hold data."""
+    """Global and enclosed names that hold data, or that are assigned to."""
+
+    @property
+    def commands(self) -> set[str]:
+        """The ``node`` of ``for node in nodes`` is none."""
+        return self.attributes | (self.bare - self.variables)
 
     def builds(self) -> bool:
         return {"node", "element"} <= self.commands
@@ -154,16 +162,21 @@ class _Search:
             elif each.opname.startswith("LOAD_"):
                 loaded = each.argval if isinstance(each.argval, tuple) else (each.argval,)  # two at once from 3.13 on
                 named += [self._named(name, each.opname, names) for name in loaded if isinstance(name, str)]
-        self.words.commands |= attributes
+        self.words.attributes |= attributes
         for value in named:
             self.follow(value, attributes)
 
     def follow(self, value: object, attributes: set[str]) -> None:
-        """Search a function, or those of a module's or an object's ``attributes`` that are code."""
+        """Search a function, or a table of them, or those ``attributes`` of a module or an object that are code."""
         if isinstance(value, FunctionType):
             if _is_searched(value.__module__):
                 self._code(value.__code__, value.__globals__ | dict(_enclosed(value)))
             self.follow(vars(value).get("__wrapped__"), attributes)
+        elif isinstance(value, partial):
+            self.follow(value.func, attributes)
+        elif isinstance(value, list | tuple | dict):  # a table of steps
+            for item in filter(callable, value.values() if isinstance(value, dict) else value):
+                self.follow(item, attributes)
         elif isinstance(value, ModuleType):
             members = vars(value) if _is_searched(value.__name__) else {}
             for name in attributes & members.keys():
@@ -182,7 +195,7 @@ class _Search:
         value = names.get(name)
         if "FAST" not in operation:
             is_code = name not in names or callable(value) or isinstance(value, ModuleType)
-            (self.words.commands if is_code else self.words.variables).add(name)
+            (self.words.bare if is_code else self.words.variables).add(name)
         return value
 
     def _constant(self, value: object, names: Mapping[str, object]) -> None:

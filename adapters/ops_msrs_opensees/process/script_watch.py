@@ -221,7 +221,7 @@ class Watch:
     def _prospects(self, ahead: Ahead) -> Prospects:
         loading = self.models[-1].loading
         applies_waiting = loading.gravity_waits() and "loadConst" in ahead.onward.commands
-        # A loop may switch gravity on in a later round, which matters only if there is none yet.
+        # A loop may come to gravity in a later round, which matters only if there is none yet.
         gravity = ahead.onward.loads() or applies_waiting or ("Static" in ahead.again.strings and not loading.weighings)
         more = ahead.onward.starts_a_model() or ahead.again.starts_a_model()
         same = more and always_builds_the_same(self._progress.callers)

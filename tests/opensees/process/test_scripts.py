@@ -99,6 +99,12 @@ LOADED = {
     "a ramp, held, then settled": "portal(); weights(); settle(500); ops.loadConst('-time', 0.0); settle(); shake()",
     "a second stage by a transient": "portal(); gravity(0.6); weights(0.4, ('Constant',), 2); settle()\n"
     "ops.loadConst('-time', 0.0); shake()",
+    "gravity as an acceleration": "portal(); ops.timeSeries('Constant', 1, '-factor', 9.81)\n"
+    "ops.pattern('UniformExcitation', 1, 2, '-accel', 1); settle(); ops.loadConst('-time', 0.0); shake()",
+    "gravity from a table": "steps = [portal, lambda: transient(5), lambda: ops.setTime(0.0), gravity]\n"
+    "for i in range(4):\n    steps[i]()",
+    "variables named like commands": "usual(); shake()\nfor node in (1, 2):\n    for element in (1, 2):\n"
+    "        print(node, element)\nops.wipe()",
     "a sudden load is not gravity": "portal(); gravity(); weights(0.4, ('Constant',), 2); transient(10**9)",
     "a spectrum first": "for k in (50.0, 100.0):\n    oscillator(k); shake(1500); scale = 1 / ops.nodeDisp(2, 1)\n"
     "portal(); gravity(); shake()",
