@@ -45,15 +45,23 @@ def compared(element, count, seed, equal):
     else:
         expected, theirs = timed(plain.differential, records, yielding.read_bent, SUBSTEPS)
     error = 100 * np.abs(yielding.bent_peaks(result, column) / expected - 1).max()
-    return {"error %": error, "time ratio": ours / theirs, "remedied steps": result.remedied_steps}
+    if np.isnan(error):
+        return {"remedied steps": result.remedied_steps, "plain runs failed": 1}
+    return {
+        "error %": error,
+        "time ratio": ours / theirs,
+        "remedied steps": result.remedied_steps,
+        "plain runs failed": 0,
+    }
 
 
 def worst(counts, seeds, equal):
-    """The largest of each figure over the seeds. A failed sample raises an error."""
+    """The largest of each figure over the seeds. A sample that fails in the engine raises an error."""
     cases = list(itertools.product(ELEMENTS, counts, seeds))
     rows = [compared(*case, equal) for case in progress(cases, "Cases")]
     table = pd.DataFrame(rows, pd.MultiIndex.from_tuples(cases, names=["element", "count", "seed"]))
-    return table.groupby(["element", "count"]).max().to_string(float_format="{:.2g}".format)
+    how = dict.fromkeys(table, "max") | {"plain runs failed": "sum"}
+    return table.groupby(["element", "count"]).agg(how).to_string(float_format="{:.2g}".format)
 
 
 def fibre_piers_uniform():

@@ -22,7 +22,7 @@ def equal_motions(structure, record):
 
 
 def _peaks(read, points, substeps, *handler):
-    """Of the change in what ``read`` returns. A step that Newton fails in is taken in twenty parts."""
+    """Of the change in what ``read`` returns. A step that Newton fails in is taken in parts; NaN if that fails."""
     ops.wipeAnalysis()
     ops.constraints(*handler)
     ops.numberer("RCM")
@@ -36,7 +36,8 @@ def _peaks(read, points, substeps, *handler):
         for _ in range(substeps):
             if ops.analyze(1, DT / substeps):
                 ops.algorithm("NewtonLineSearch")
-                assert ops.analyze(20, DT / substeps / 20) == 0
+                if ops.analyze(20, DT / substeps / 20):
+                    return np.full(len(values[0]), np.nan)
                 ops.algorithm("Newton")
         values.append(read())
     return np.abs(np.array(values) - values[0]).max(axis=0)
