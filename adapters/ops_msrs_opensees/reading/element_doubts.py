@@ -36,6 +36,11 @@ def of_kinds(ops: OpenSees, mesh: Mesh) -> list[str]:
             f"Bearing {listed(isolators)} keeps its present tangent, usually that before it slides or yields, so its "
             'displacement may be far too low. Model its effective stiffness, or check with engine="opensees".'
         )
+    if unverified := [tag for block in mesh.blocks if block.kind == "TFP3d" for tag in block.tags]:
+        doubts.append(
+            f"The tangent of TFP element {listed(unverified)} does not reproduce OpenSees' own static analysis in 3D. "
+            'Use TripleFrictionPendulum instead, or check with engine="opensees".'
+        )
     return doubts
 
 

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 _FRICTION_BEARINGS = ("Slider", "SingleFP", "Pendulum", "FPBearing", "RJWatson", "TFP")
 _RUBBER_BEARINGS = ("LeadRubber", "Elastomeric", "HDR", "Kikuchi")
+_CAN_OPEN = ("ZeroLength", "TwoNodeLink", "Truss", "Slider", "SingleFP", "FPBearing", "RJWatson", "Elastomeric")
 _ALWAYS_ELASTIC = ("ElasticBeam", "ElasticTimoshenko", "ModElasticBeam")
-_INCREMENTAL = ("ShellNL", "TripleFrictionPendulum", "ComponentElement")
-_DISTURBED = ("ShellNL", "TripleFrictionPendulum")
+_INCREMENTAL = ("ShellNL", "TripleFrictionPendulum", "ComponentElement", "Kikuchi")
+_DISTURBED = ("ShellNL", "TripleFrictionPendulum", "Kikuchi")
+
+NAMELESS = "UnknownMovableObject"
+NAMES_BY_CLASS_TAG = {23: "ZeroLengthImpact3D", 130: "TFP3d", 131: "TFP2d"}
+"""For the classes whose ``eleType`` is ``NAMELESS``."""
 
 
 def _has_any(kind: str, words: tuple[str, ...]) -> bool:
@@ -42,6 +47,11 @@ def is_friction_bearing(kind: str) -> bool:
 
 def is_isolator(kind: str) -> bool:
     return _has_any(kind, _FRICTION_BEARINGS + _RUBBER_BEARINGS)
+
+
+def can_open(kind: str) -> bool:
+    """Whether a step that meets no force shows an open gap. Of another class, it may just not have been seen."""
+    return _has_any(kind, _CAN_OPEN)
 
 
 def may_yield(kind: str) -> bool:

@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ops_msrs._errors import listed
+from ops_msrs_opensees.reading import families
 from ops_msrs_opensees.reading.displacing import Displacer
 from ops_msrs_opensees.reading.elements import Elements
 from ops_msrs_opensees.reading.row_check import Reported
 from ops_msrs_opensees.reading.screening import screen
 from ops_msrs_opensees.reading.secants import judge
+
+_RIGID_WITHIN = 1e-9  # of a beam's largest stiffness term; far above its round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +38,7 @@ class Checked:
             )
         if self.unsettled:
             doubts.append(
-                f"The forces of element {listed(sorted(self.unsettled))} do not follow its tangent, nor any one "
+                f"The forces of element {listed(sorted(set(self.unsettled)))} do not follow its tangent, nor any one "
                 'stiffness. The tangent is used: check the result with engine="opensees".'
             )
         return doubts
@@ -55,4 +60,17 @@ def check_tangents(displacer: Displacer, elements: Sequence[Elements], *, with_r
         checked.opened.extend(each.tags(verdict.opened))
         checked.touching.extend(each.tags(verdict.touching))
         checked.unsettled.extend(each.tags(verdict.unsettled))
+    for each in checked.elements:
+        checked.unsettled.extend(_resisting_translation(each))
     return checked
+
+
+def _resisting_translation(elements: Elements) -> list[int]:
+    """Beams whose stiffness resists a rigid translation: it is wrong, even where their forces cannot be measured."""
+    if not families.is_beam(elements.block.kind):
+        return []
+    components = elements.mesh.dof_component[elements.block.dofs[0]]
+    translations = np.equal.outer(components, range(elements.mesh.dimensions)).astype(float)
+    forces = np.abs(elements.tangent @ translations)
+    terms = np.abs(elements.tangent).max(axis=(1, 2), keepdims=True)
+    return elements.tags((forces > _RIGID_WITHIN * terms).any(axis=(1, 2)))

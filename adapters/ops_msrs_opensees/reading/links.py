@@ -48,7 +48,7 @@ def _joins_two_nodes(block: Block) -> bool:
 
 def _hides_its_axes(ops: OpenSees, block: Block) -> bool:
     """Bearings give local displacements, from which their axes follow, but not the axes themselves."""
-    if not _joins_two_nodes(block) or not block.has_two_like_ends or families.follows_increments(block.kind):
+    if not _joins_two_nodes(block) or not block.has_two_like_ends or block.kind == "TripleFrictionPendulum":
         return False
     tag, count = block.tags[0], block.counts[0]
     return (

@@ -132,7 +132,7 @@ def read_mesh(ops: OpenSees) -> Mesh:
     tags = sorted(ops.getNodeTags())
     if not tags:
         raise ModelError("There is no OpenSees model: it has no nodes. Build it first, and read it before wipe().")
-    kinds = {tag: ops.eleType(tag) for tag in sorted(ops.getEleTags())}
+    kinds = {tag: _kind(ops, tag) for tag in sorted(ops.getEleTags())}
     if not kinds:
         raise ModelError("The OpenSees model has no elements.")
     _refuse_unsupported(kinds)
@@ -145,6 +145,14 @@ def read_mesh(ops: OpenSees) -> Mesh:
     coordinates = np.pad(np.array(points), ((0, 0), (0, 3 - dimensions)))
     first_dof = np.append(0, np.cumsum(counts))
     return Mesh(dimensions, np.array(tags), coordinates, first_dof, _blocks(ops, kinds, tags, first_dof))
+
+
+def _kind(ops: OpenSees, tag: int) -> str:
+    kind: str = ops.eleType(tag)
+    if kind == families.NAMELESS:
+        (class_tag,) = ops.getEleClassTags(tag)
+        return families.NAMES_BY_CLASS_TAG.get(class_tag, kind)
+    return kind
 
 
 def _refuse_unsupported(kinds: dict[int, str]) -> None:

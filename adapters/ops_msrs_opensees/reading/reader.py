@@ -15,7 +15,7 @@ from ops_msrs.structure.model import COMPONENTS, Model
 from ops_msrs.structure.selection import Request, Shells, needs_elements
 from ops_msrs_opensees.process.library import load_opensees
 from ops_msrs_opensees.process.model_source import taken_at
-from ops_msrs_opensees.reading import element_doubts, families, in_place, row_check, shells
+from ops_msrs_opensees.reading import element_doubts, families, in_place, pendulums, row_check, shells
 from ops_msrs_opensees.reading.axes import complete_responses
 from ops_msrs_opensees.reading.catalogue import asked_for, catalogue
 from ops_msrs_opensees.reading.displacing import displacing, end_forces
@@ -98,7 +98,9 @@ def _read(ops: OpenSees, requests: Sequence[Request], changes: list[str], restor
             probe.set_velocity(state.velocity)
             ops.reactions()
     checked = matrices.checked
-    found = catalogue(ops, mesh, state.displacement, checked.elements, matrices.stresses, requests)
+    held = state.fixed | (abs(constraints).sum(axis=0) > 0)
+    completed = pendulums.with_end_moments(checked.elements, held)
+    found = catalogue(ops, mesh, state.displacement, completed.elements, matrices.stresses, requests)
     model = Model(
         nodes=mesh.nodes,
         coordinates=mesh.coordinates,
@@ -117,6 +119,7 @@ def _read(ops: OpenSees, requests: Sequence[Request], changes: list[str], restor
         *state.doubts,
         *element_doubts.of_state(checked.elements, opened),
         *matrices.doubts,
+        *completed.doubts,
         *row_check.row_doubts(checked.elements, found.of_blocks, checked.reports),
     ]
     return Snapshot(model, mesh.dimensions, state.displacement, found.readings, found.groups, doubts)

@@ -131,7 +131,7 @@ def _secant(elements: Elements, sides: _Sides) -> _Secant:
     # At a kink, as where a yielded spring unloads, no stiffness is right both ways: any between the two will do.
     will_do = kinked & (own >= softer - slack) & (own <= stiffer + slack)
     matrix = _in_columns(will_do, tangent, (sides.forwards + sides.backwards) / 2)
-    if not elements.is_connector:  # a body cannot open, so if it gives no force it has not seen the step
+    if not families.can_open(elements.block.kind):
         has_not_followed = np.abs(_diagonal(matrix)) <= TOLERANCE * np.abs(own)
         return _Secant(_in_columns(has_not_followed, tangent, matrix), sides.steps, np.zeros(len(own), dtype=bool))
 

@@ -1,0 +1,408 @@
+"""Elements that misreport themselves, and sound ones that could be mistaken for them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ops_msrs as ms
+from ops_msrs.structure.core import core_of
+from ops_msrs_opensees.process.isolation import isolated
+from ops_msrs_opensees.reading import reader, row_check
+from ops_msrs_opensees.reading.displacing import displacing, end_forces
+from ops_msrs_opensees.reading.force_check import Checked
+from ops_msrs_opensees.reading.mesh import read_mesh
+from tests import models
+from tests.models import ops
+from tests.opensees.reading import elements
+from tests.opensees.reading.elements import SPECIMENS, Specimen, element
+from tests.opensees.reading.test_element_classes import read, static_run_misfit
+
+BACKFILL = ("HyperbolicGapMaterial", 2e5, 2e5, 0.7, -2000.0, -0.025)
+RIGID = 1e20
+
+
+def snapshot():
+    return isolated(lambda: reader.read([]), None)
+
+
+def unchecked():
+    """The reading with every tangent as it was probed."""
+
+    def task():
+        reader.check_tangents = lambda _, elements, with_rows: Checked(list(elements))  # in the fork alone
+        return reader.read([])
+
+    return isolated(task, None)
+
+
+def impose(*displacements):
+    """Take node 2 along the spring through these displacements, in committed steps."""
+    ops.timeSeries("Path", 1, "-dt", 1.0, "-values", 0.0, *displacements, displacements[-1])
+    ops.pattern("Plain", 1, 1)
+    ops.sp(2, 1, 1.0)
+    ops.constraints("Transformation")
+    ops.numberer("Plain")
+    ops.system("BandGeneral")
+    ops.test("NormDispIncr", 1e-10, 20)
+    ops.algorithm("Newton")
+    ops.integrator("LoadControl", 1.0)
+    ops.analysis("Static")
+    assert ops.analyze(len(displacements)) == 0
+
+
+def spring(material, kind="zeroLength", skew=0.0, key=1e9):
+    """The material along a skew x, with a stiff shear key across it, in a model where a prestressed bar has a force."""
+    models.start(2, 3)
+    along = np.array([np.cos(skew), np.sin(skew)])
+    ops.node(1, *(0.0 if kind == "zeroLength" else -1.0) * along + 0.0)
+    ops.node(2, 0.0, 0.0)
+    ops.node(3, 5.0, 0.0)
+    ops.node(4, 9.0, 0.0)
+    for tag in (1, 3):
+        ops.fix(tag, 1, 1, 1)
+    ops.fix(2, 0, 1, 1)
+    ops.fix(4, 1, 1, 1)
+    ops.mass(2, 10.0, 10.0, 0.0)
+    ops.uniaxialMaterial("Elastic", 2, key)
+    ops.uniaxialMaterial("InitStrainMaterial", 3, 2, 1e3 / key)
+    ops.element("Truss", 2, 3, 4, 1.0, 3)
+    ops.node(5, 12.0, 0.0)
+    ops.fix(5, 0, 1, 1)
+    ops.element("Truss", 3, 4, 5, 1.0, 2)
+    for tag, each in enumerate(material if isinstance(material, list) else [material], start=10):
+        ops.uniaxialMaterial(each[0], tag, *each[1:])
+    if kind == "Truss":
+        ops.element(kind, 1, 1, 2, 1.0, tag)
+    else:
+        ops.element(kind, 1, 1, 2, "-mat", tag, 2, "-dir", 1, 2, "-orient", *along, 0.0, -along[1], along[0], 0.0)
+    return along
+
+
+def stiffness_along(found, along):
+    """Of node 2, whose translations are DOFs 3 and 4."""
+    return along @ found.model.stiffness.toarray()[3:5, 3:5] @ along
+
+
+@pytest.mark.parametrize("kind", ["zeroLength", "twoNodeLink", "Truss"])
+@pytest.mark.parametrize(("skew", "key"), [(0.0, RIGID), (0.5, 1e9)])
+@pytest.mark.parametrize("path", [(), (-2e-22, -1e-22, -1.5e-22), (1e-22, 2e-22), (-1e-22,)])
+def test_an_open_gap_is_open_whatever_the_round_off(kind, skew, key, path):
+    along = spring(BACKFILL, kind, skew, key)
+    if path:
+        impose(*path)
+    found = snapshot()
+    assert stiffness_along(found, along) == pytest.approx(0, abs=20)
+    if kind != "Truss":
+        assert stiffness_along(found, np.array([-along[1], along[0]])) == pytest.approx(key, rel=1e-9)
+    about_elements = [doubt for doubt in found.doubts if "lement" in doubt]
+    assert len(about_elements) == 1 and "Element 1 has yielded, cracked or is open" in about_elements[0]
+
+
+def test_a_closed_gap_keeps_the_slope_of_its_hyperbola():
+    along = spring(BACKFILL)
+    impose(-0.03)
+    assert stiffness_along(snapshot(), along) == pytest.approx(1 / (2e5 * (1 / 2e5 + 0.7 * 0.005 / 2000) ** 2))
+
+
+@pytest.mark.parametrize("kind", ["zeroLength", "twoNodeLink", "Truss"])
+@pytest.mark.parametrize("material", [("ENT", 3e5), ("ElasticPPGap", 3e5, -1e4, -1e-30), ("Elastic", 3e5, 0.0, 10.0)])
+@pytest.mark.parametrize("displacement", [-1e-18, 1e-18])
+def test_a_contact_without_force_is_closed_whatever_the_round_off(kind, material, displacement):
+    along = spring(material, kind)
+    impose(displacement)
+    found = snapshot()
+    assert stiffness_along(found, along) == pytest.approx(3e5, rel=1e-6)
+    assert [doubt[:26] for doubt in found.doubts if "touching" in doubt] == ["Element 1 is just touching"]
+
+
+@pytest.mark.parametrize(("displacement", "stiffness"), [(-1e-4, 3e5), (1e-4, 0.0)])
+def test_a_no_tension_spring_is_read_by_its_state(displacement, stiffness):
+    along = spring(("ENT", 3e5))
+    impose(displacement)
+    found = snapshot()
+    assert stiffness_along(found, along) == stiffness
+    assert not any("touching" in doubt for doubt in found.doubts)
+
+
+@pytest.mark.parametrize(
+    ("material", "path"),
+    [
+        (("Elastic", RIGID), (1e-17,)),
+        (("ENT", RIGID), (-1e-17,)),
+        (("ElasticPP", RIGID, 1e-18), ()),
+        (("Steel01", 100.0, 1e12, 1e-9), ()),
+        (("Steel01", 100.0, 2e4, 0.02), (0.05,)),
+        (("Steel02", 100.0, 2e4, 0.02, 18.0, 0.925, 0.15), (0.05, 0.04)),
+        (("PySimple1", 2, 500.0, 0.002, 0.3, 100.0), (1e-3,)),
+        (("Maxwell", 2e4, 500.0, 1.0, 1.0), (0.01, 0.02)),
+        (("ViscousDamper", 2e4, 500.0, 0.3), (0.01, 0.02)),
+        ([("Viscous", 500.0, 0.3), ("Elastic", 1e3, 40.0), ("Parallel", 10, 11)], (0.01,)),
+        ([("ViscousDamper", 2e4, 500.0, 0.3), ("ElasticPPGap", 1e5, -1e4, -0.05), ("Parallel", 10, 11)], (0.01,)),
+    ],
+)
+def test_rigid_yielded_and_viscous_springs_keep_their_tangent(material, path):
+    spring(material, key=RIGID)
+    if path:
+        impose(*path)
+    assert_untouched()
+
+
+def assert_untouched():
+    found, probed = snapshot(), unchecked()
+    assert (found.readings.tangent != probed.readings.tangent).nnz == 0
+    assert found.doubts == probed.doubts
+
+
+def stiff_stubs():
+    models.cable_stayed()
+    ops.node(300, 120.0, 0.3)
+    for dof, value in enumerate(ops.nodeDisp(7), start=1):  # else OpenSees counts the deck's sag into its length
+        ops.setNodeDisp(300, dof, value, "-commit")
+    ops.element("elasticBeamColumn", 300, 7, 300, 1e3, 1e14, 1e3, 1)
+    models.static_analysis()
+
+
+def concrete_piers(*material, loaded=True):
+    """Displacement-based, so that every fibre follows the step."""
+
+    def add():
+        ops.uniaxialMaterial(material[0], 8, *material[1:])
+        ops.section("Fiber", 8, "-GJ", 1e6)
+        ops.patch("rect", 8, 6, 6, -0.5, -0.4, 0.5, 0.4)
+        ops.layer("straight", 5, 2, 0.02, -0.4, -0.3, 0.4, 0.3)
+        ops.beamIntegration("Legendre", 8, 8, 3)
+        ops.element("dispBeamColumn", 1, 1, 2, elements.TRIAL, 8)
+
+    return lambda: Specimen(3, add, lean=0.3, transformation=("PDelta",)).build(loaded)
+
+
+def span_loads_still_growing():
+    """Without loadConst, so that the loads depend on the time."""
+    SPECIMENS["2D forceBeamColumn PDelta"].build()
+    ops.timeSeries("Linear", 2)
+    ops.pattern("Plain", 2, 2)
+    ops.eleLoad("-ele", 1, 2, "-type", "-beamUniform", -30.0, 5.0)
+    assert ops.analyze(2) == 0
+
+
+def catenaries():
+    models.start(3, 3)
+    for tag in (1, 2, 3):
+        ops.node(tag, 40.0 * tag, 0.0, 0.0)
+    ops.fix(1, 1, 1, 1)
+    ops.fix(3, 1, 1, 1)
+    ops.mass(2, 1.0, 1.0, 1.0)
+    for tag in (1, 2):
+        ops.element("CatenaryCable", tag, tag, tag + 1, 0.5, 1.9e8, 0.005, 39.97, 0.0, 0.0, 0.05, 1e-10, 20, 0)
+    models.gravity(2)
+
+
+SOUND = {
+    "bearings": models.on_bearings,
+    "fibre piers": models.fibre_piers,
+    "corotational fibre piers": lambda: models.fibre_piers("dispBeamColumn", "Corotational"),
+    "millimetres": lambda: models.frame(length=1e3, force=1e3, springs=True),
+    "stiff stubs": stiff_stubs,
+    "Concrete01, unloaded": concrete_piers("Concrete01", -3e4, -0.002, -6e3, -0.006, loaded=False),
+    "Concrete02": concrete_piers("Concrete02", -3e4, -0.002, -6e3, -0.006, 0.1, 3e3, 1e6),
+    "Concrete04": concrete_piers("Concrete04", -3e4, -0.002, -0.006, 2.7e7),
+    "span loads": span_loads_still_growing,
+    "catenaries": catenaries,
+}
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_sound_models_keep_their_tangent(name):
+    SOUND[name]()
+    assert_untouched()
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("kind", ["flatSliderBearing", "singleFPBearing"])
+def test_a_lifted_slider_leaves_the_bridge_as_if_it_were_not_there(dimensions, kind):
+    bearing = SPECIMENS[f"{dimensions}D {kind}"]
+
+    def lifted():
+        ops.uniaxialMaterial("ENT", 8, 2e6)
+        ops.element(kind, 1, 1, 2, *with_axial_material(bearing.add.arguments, 8))
+
+    periods = []
+    for add in (lifted, lambda: None):
+        specimen = replace(bearing, add=add, propped=True, algorithm=("KrylovNewton",))
+        specimen.build(loaded=False)
+        ops.timeSeries("Linear", 1)
+        ops.pattern("Plain", 1, 1)
+        ops.load(2, *specimen.point(0.0, 0.0, 1000.0), *[0.0] * (2 * dimensions - 3))
+        specimen.settle()
+        periods.append(read(specimen).periods)
+    assert periods[0] == pytest.approx(periods[1], rel=1e-9)
+
+
+def with_axial_material(arguments, tag):
+    place = arguments.index("-P") + 1
+    return (*arguments[:place], tag, *arguments[place + 1 :])
+
+
+@pytest.mark.parametrize("loaded", [False, True])
+@pytest.mark.parametrize("kind", ["elasticBeamColumn", "forceBeamColumn"])
+def test_corotational_offsets_have_the_periods_of_p_delta_offsets(kind, loaded):
+    specimen = SPECIMENS[f"2D {kind} Corotational offsets"]
+    specimen.build(loaded)
+    structure = read(specimen)
+    assert "the stiffness of element 1 measured from its forces" in repr(structure)
+    twin = SPECIMENS[f"2D {kind} PDelta offsets"]
+    twin.build(loaded)
+    assert structure.omega[:3] == pytest.approx(np.sqrt(ops.eigen("-fullGenLapack", 3)), rel=1e-3)
+
+
+def test_a_lead_rubber_bearing_has_its_elastic_stiffness_after_gravity():
+    """Its tangent then holds the ratio of two increments of round-off."""
+    SPECIMENS["3D LeadRubberX"].build()
+    rubber = 800.0 * np.pi / 4 * (0.8**2 - 0.15**2) / (20 * 0.01)  # G A / T_r
+    coupling = snapshot().model.stiffness.toarray()[0:2, 6:8]
+    assert coupling == pytest.approx(-rubber / 0.1 * np.eye(2), abs=1e-3 * rubber / 0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "transformation", "message"),
+    [
+        ("componentElement Corotational", "Corotational", "forces of element 1 do not follow its tangent"),
+        ("forceBeamColumnCBDI Corotational", "Corotational", "forces of element 1 do not follow its tangent"),
+        ("ElasticTimoshenkoBeam PDelta", "PDelta", "local forces or deformations of element 1 differ"),
+    ],
+)
+def test_offsets_that_cannot_be_put_right_are_warned_of(name, transformation, message):
+    offsets = (transformation, "-jntOffset", 0.1, 0.5, -0.2, -1.0)
+    replace(SPECIMENS[f"2D {name}"], transformation=offsets).build()
+    assert any(message in doubt for doubt in snapshot().doubts)
+
+
+def test_a_triple_pendulum_whose_top_turns_freely_keeps_its_tangent():
+    models.start(3, 6)
+    ops.node(1, 0.0, 0.0, 0.0)
+    ops.node(2, 0.0, 0.0, 0.3)
+    ops.fix(1, *[1] * 6)
+    ops.mass(2, 100.0, 100.0, 100.0, 0.0, 0.0, 0.0)
+    elements.properties(planar=False)
+    SPECIMENS["3D TripleFrictionPendulum"].add()
+    models.gravity(2)
+    with pytest.warns(ms.MsrsWarning, match="overturning moment of bearing 1 is left out"):
+        structure = ms.from_opensees(length_unit="m", up="z", modes=3)
+    assert structure.omega == pytest.approx(np.sqrt(ops.eigen("-fullGenLapack", 3)))
+
+
+@pytest.mark.parametrize("kind", ["dispBeamColumnNL", "forceBeamColumnCBDI", "componentElement"])
+def test_static_forces_of_beams_that_answer_in_the_plane_layout(kind):
+    """A cantilever of 8 m along z, whose local y is global x, under a load at its tip."""
+    models.start(3, 6)
+    ops.node(1, 0.0, 0.0, 0.0)
+    ops.node(2, 0.0, 0.0, 8.0)
+    ops.fix(1, *[1] * 6)
+    ops.mass(2, 100.0, 100.0, 100.0, 0.0, 0.0, 0.0)
+    elements.properties(planar=False)
+    ops.geomTransf("Linear", elements.TRIAL, 0.0, 1.0, 0.0)
+    SPECIMENS[f"3D {kind} Corotational"].add()
+    ops.timeSeries("Linear", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.load(2, 2.0, 3.0, -5.0, 0.0, 0.0, 7.0)
+    models.static_analysis()
+    responses = core_of(ms.from_opensees(length_unit="m", up="z", responses="element")).responses
+    assert responses.static == pytest.approx([5, -2, -3, -7, 24, -16, -5, 2, 3, 7, 0, 0], abs=1e-3)
+
+
+def test_end_forces_that_do_not_balance_the_loads_are_named():
+    models.cable_stayed()
+    mesh = read_mesh(ops)
+    ops.reactions()
+    loads, reaction = mesh.gather(ops.nodeUnbalance), mesh.gather(ops.nodeReaction)
+    forces = [end_forces(ops, block) for block in mesh.blocks]
+    assert row_check.static_doubts(mesh, forces, loads, reaction) == []
+    forces[0][0, 1] *= 1.001
+    (doubt,) = row_check.static_doubts(mesh, forces, loads, reaction)
+    assert "element 1 do not balance the loads at node 1:" in doubt
+
+
+def test_displacing_leaves_no_history():
+    spring(("Steel01", 100.0, 2e4, 0.0))
+    mesh = read_mesh(ops)
+    block = next(block for block in mesh.blocks if block.tags == [1])
+    forces = []
+    with displacing(ops, mesh, mesh.gather(ops.nodeDisp), []) as displacer:
+        for stretch in (1.0, 1e-3):
+            displacer.move(stretch * (np.arange(mesh.size) == 3))
+            forces.append(end_forces(ops, block)[0, 3])
+    assert forces == pytest.approx([100, 20])
+    assert (ops.getTime(), ops.nodeDisp(2, 1), ops.eleForce(1, 4)) == (0, 0, 0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_corotational_offsets_match_a_static_run(seed):
+    random = np.random.default_rng(seed)
+    offsets = ("Corotational", "-jntOffset", *random.uniform(-0.4, 0.4, 4).tolist())
+    add = element("elasticBeamColumn", elements.A, elements.E, elements.IZ, elements.TRIAL)
+    specimen = Specimen(2, add, lean=random.uniform(-3, 3), transformation=offsets, algorithm=("KrylovNewton",))
+    specimen.build()
+    error, where = static_run_misfit(specimen, read(specimen))
+    assert error < 1e-3, where
+
+
+def shaken(specimen, *, read_first):
+    """The end of a time history that follows gravity."""
+    specimen.build()
+    if read_first:
+        read(specimen)
+    ops.wipeAnalysis()
+    ops.timeSeries("Trig", 5, 0.0, 9.0, 0.5, "-factor", 4.0)
+    ops.pattern("UniformExcitation", 5, 1, "-accel", 5)
+    ops.constraints("Transformation")
+    ops.numberer("Plain")
+    ops.system("FullGeneral")
+    ops.test("NormDispIncr", 1e-12, 200)
+    ops.algorithm("Newton")
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.analysis("Transient")
+    assert ops.analyze(20, 0.01) == 0
+    return [*ops.nodeDisp(2), *ops.eleForce(1)]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "3D LeadRubberX",
+        "3D ElastomericX",
+        "3D HDR",
+        "3D FPBearingPTV",
+        "3D TripleFrictionPendulum",
+        "3D singleFPBearing",
+        "2D elastomericBearingBoucWen",
+        "2D forceBeamColumn Corotational offsets",
+        "2D spring of HyperbolicGapMaterial",
+    ],
+)
+def test_reading_in_place_gives_the_same_reading_and_the_same_later_analysis(name, monkeypatch):
+    specimen = SPECIMENS[name]
+    specimen.build()
+    forked = read(specimen)
+    expected = shaken(specimen, read_first=False)
+    monkeypatch.setenv("OPS_MSRS_NO_FORK", "1")
+    assert shaken(specimen, read_first=True) == pytest.approx(expected, rel=1e-7, abs=1e-10)
+    specimen.build()
+    in_place = read(specimen)
+    assert in_place.responses.equals(forked.responses)
+    assert in_place.periods == pytest.approx(forked.periods, rel=1e-9)
+
+
+def test_in_place_a_model_without_gaps_or_bearings_keeps_its_analysis(no_fork, recwarn):
+    models.cable_stayed()
+    assert "read in place without the check against its forces" in repr(ms.from_opensees(length_unit="m", modes=2))
+    assert not recwarn
+    assert ops.analyze(1) == 0
+
+
+def test_in_place_the_check_is_skipped_where_it_would_disturb_an_element(no_fork):
+    SPECIMENS["3D ShellNLDKGQ"].build()
+    ops.uniaxialMaterial(BACKFILL[0], 9, *BACKFILL[1:])
+    with pytest.warns(ms.MsrsWarning, match="not checked .* would disturb the ShellNLDKGQ elements"):
+        ms.from_opensees(length_unit="m", up="z", modes=2)
+    assert ops.analyze(1) == 0
