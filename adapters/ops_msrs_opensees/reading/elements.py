@@ -14,8 +14,9 @@ from ops_msrs_opensees.reading.mesh import Block, Mesh, apply
 
 TOLERANCE = 2e-3
 """The share by which a force may miss its prediction. Empirical: smooth materials miss by up to a quarter of it."""
-_ROUND_OFF = 16 * np.finfo(float).eps  # of a force, beside the terms that it is summed from
+ROUND_OFF = 16 * np.finfo(float).eps  # of a force, beside the terms that it is summed from
 _SEVERAL_TERMS = 3  # a vector's components each add a second-order term, of which only the largest is estimated
+_NEGLIGIBLE_FORCE = 1e-6  # of the largest static force: what the tolerance of a gravity analysis can leave behind
 _MOST_TILT = 0.1  # a very short link would otherwise be excused anything
 
 
@@ -33,6 +34,8 @@ class Elements:
     """OpenSees' ``localForce``, if it has a value for each DOF. Its layout is not to be trusted."""
     displacement: Array
     link: Link | None
+    steps: Array
+    """The slight displacement of each of an element's DOFs, with which it is checked."""
     largest_force: float
     """Of all the model's static end forces."""
 
@@ -78,9 +81,13 @@ class Elements:
 
     def noise(self, stiffness: Array) -> Array:
         """The round-off in each force, in the axes of ``rotation``, of elements with this global stiffness."""
-        reach = np.abs(self.displacement) + self.size[:, None] * self.is_translation  # lengths are subtracted too
+        reach = np.abs(self.displacement) + self.steps
+        reach += self.size[:, None] * self.is_translation  # lengths are subtracted too
         terms = apply(np.abs(stiffness), reach) + np.abs(self.forces) + self.largest_force
-        return np.asarray(_ROUND_OFF * apply(np.abs(self.rotation), terms))
+        return np.asarray(ROUND_OFF * apply(np.abs(self.rotation), terms))
+
+    def is_negligible(self, forces: Array) -> Array:
+        return np.asarray(np.abs(forces) <= _NEGLIGIBLE_FORCE * self.largest_force)
 
     def largest(self, values: Array) -> tuple[Array, Array]:
         """The largest of each element's ``values`` at its translations, and at its rotations."""

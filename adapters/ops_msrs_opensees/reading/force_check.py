@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ops_msrs._arrays import Array
 from ops_msrs._errors import listed
 from ops_msrs_opensees.reading import families
 from ops_msrs_opensees.reading.displacing import Displacer
 from ops_msrs_opensees.reading.elements import Elements
 from ops_msrs_opensees.reading.row_check import Reported
 from ops_msrs_opensees.reading.screening import screen
-from ops_msrs_opensees.reading.secants import judge
+from ops_msrs_opensees.reading.secants import Verdict, judge
+from ops_msrs_opensees.reading.skew_springs import hide_a_direction, judge_by_materials
 
 _RIGID_WITHIN = 1e-9  # of a beam's largest stiffness term; far above its round-off
 
@@ -28,6 +30,18 @@ class Checked:
     opened: list[int] = field(default_factory=list)
     touching: list[int] = field(default_factory=list)
     unsettled: list[int] = field(default_factory=list)
+
+    def apply(self, block: int, rows: Array, verdict: Verdict) -> None:
+        """Take in the verdict on some rows of a block."""
+        whole = self.elements[block]
+        tangent = whole.tangent.copy()
+        tangent[rows] = verdict.stiffness
+        self.elements[block] = replace(whole, tangent=tangent)
+        judged = whole.subset(rows)
+        self.replaced.extend(judged.tags(verdict.replaced))
+        self.opened.extend(judged.tags(verdict.opened))
+        self.touching.extend(judged.tags(verdict.touching))
+        self.unsettled.extend(judged.tags(verdict.unsettled))
 
     def doubts(self) -> list[str]:
         doubts = []
@@ -47,19 +61,17 @@ class Checked:
 def check_tangents(displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool) -> Checked:
     """Replace each tangent that the forces contradict by the secant, where that is sound."""
     screening = screen(displacer, elements, with_rows=with_rows)
-    suspect_rows = {i: rows for i, rows in enumerate(screening.suspects) if rows.size}
-    suspects = [elements[i].subset(rows) for i, rows in suspect_rows.items()]
-    verdicts = judge(displacer, suspects)
-
     checked = Checked(list(elements), screening.reports)
-    for (i, rows), each, verdict in zip(suspect_rows.items(), suspects, verdicts, strict=True):
-        tangent = elements[i].tangent.copy()
-        tangent[rows] = verdict.stiffness
-        checked.elements[i] = replace(elements[i], tangent=tangent)
-        checked.replaced.extend(each.tags(verdict.replaced))
-        checked.opened.extend(each.tags(verdict.opened))
-        checked.touching.extend(each.tags(verdict.touching))
-        checked.unsettled.extend(each.tags(verdict.unsettled))
+    skew = [np.flatnonzero(hide_a_direction(each)) for each in elements]
+    others = [np.setdiff1d(rows, own) for rows, own in zip(screening.suspects, skew, strict=True)]
+
+    suspects = {i: rows for i, rows in enumerate(others) if rows.size}
+    verdicts = judge(displacer, [elements[i].subset(rows) for i, rows in suspects.items()])
+    for (i, rows), verdict in zip(suspects.items(), verdicts, strict=True):
+        checked.apply(i, rows, verdict)
+    for i, rows in enumerate(skew):
+        if rows.size:
+            checked.apply(i, rows, judge_by_materials(displacer, elements[i].subset(rows)))
     for each in checked.elements:
         checked.unsettled.extend(_resisting_translation(each))
     return checked

@@ -18,7 +18,7 @@ from ops_msrs_opensees.process.model_source import taken_at
 from ops_msrs_opensees.reading import element_doubts, families, in_place, pendulums, row_check, shells
 from ops_msrs_opensees.reading.axes import complete_responses
 from ops_msrs_opensees.reading.catalogue import asked_for, catalogue
-from ops_msrs_opensees.reading.displacing import displacing, end_forces
+from ops_msrs_opensees.reading.displacing import Displacer, displacing, end_forces
 from ops_msrs_opensees.reading.elements import Elements
 from ops_msrs_opensees.reading.force_check import Checked, check_tangents
 from ops_msrs_opensees.reading.links import Link, read_links
@@ -171,7 +171,7 @@ def _read_matrices(
         with displacing(ops, mesh, state.displacement, changes) as displacer:
             links = read_links(displacer, printout)
             stresses = shells.read_stresses(displacer, state.stresses, tangents)
-            elements = _elements(mesh, state, tangents, initials, links)
+            elements = _elements(displacer, state, tangents, initials, links)
             is_free = not restore or displacer.has_moved  # whether the check costs the user nothing more
             is_needed = is_free or in_place.needs_check(ops, mesh)
             obstacles = [] if is_free else in_place.disturbed_kinds(mesh)
@@ -194,8 +194,13 @@ def _read_matrices(
 
 
 def _elements(
-    mesh: Mesh, state: _State, tangents: Sequence[Array], initials: Sequence[Array], links: Sequence[Link | None]
+    displacer: Displacer,
+    state: _State,
+    tangents: Sequence[Array],
+    initials: Sequence[Array],
+    links: Sequence[Link | None],
 ) -> list[Elements]:
+    mesh = displacer.mesh
     largest_force = max(
         np.nan_to_num(np.abs(forces[mesh.is_translation[block.dofs]])).max()
         for block, forces in zip(mesh.blocks, state.forces, strict=True)
@@ -210,6 +215,7 @@ def _elements(
             local_forces=state.local_forces[i],
             displacement=state.displacement[block.dofs],
             link=links[i],
+            steps=displacer.steps[block.dofs[0]],
             largest_force=largest_force,
         )
         for i, block in enumerate(mesh.blocks)

@@ -18,11 +18,10 @@ from ops_msrs_opensees.reading.elements import TOLERANCE, Elements
 from ops_msrs_opensees.reading.mesh import apply, colours_by_block
 
 # A secant is sound if two sizes of step give it alike. These are their shares of the displacer's step.
-_CONNECTOR_STEPS = (1.0, 1 / 16)  # a stiff spring may yield within a longer one
+CONNECTOR_STEPS = (1.0, 1 / 16)  # a stiff spring may yield within a longer one
 _BODY_STEPS = (16.0, 256.0)  # a beam's own iteration may ignore a shorter one
 _STEADY = 5 * TOLERANCE  # how far the secants of the two steps may differ
-_NEGLIGIBLE_FORCE = 1e-6  # of the largest static force: what the tolerance of a gravity analysis can leave behind
-_OPEN = 0.5  # a contact is open on the side where it has under this share of its stiffness
+OPEN = 0.5  # a contact is open on the side where it has under this share of its stiffness
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,7 @@ def judge(displacer: Displacer, suspects: Sequence[Elements]) -> list[Verdict]:
         sides = _measure(displacer, blocks, shares)
         return [_secant(each, both) for each, both in zip(blocks, sides, strict=True)]
 
-    shares = [_CONNECTOR_STEPS if each.is_connector else _BODY_STEPS for each in suspects]
+    shares = [CONNECTOR_STEPS if each.is_connector else _BODY_STEPS for each in suspects]
     usual = secants(suspects, [first for first, _ in shares])
     doubted = [i for i, each in enumerate(suspects) if _differs(each, usual[i], usual[i].matrix).any()]
     repeated = secants([suspects[i] for i in doubted], [second for _, second in (shares[i] for i in doubted)])
@@ -83,7 +82,7 @@ def _measure(displacer: Displacer, suspects: Sequence[Elements], shares: Sequenc
     displacer.move_back()
     at_rest = [end_forces(ops, each.block) for each in suspects]
     found = [
-        _Sides(np.zeros_like(each.tangent), np.zeros_like(each.tangent), share * displacer.steps[each.block.dofs[0]])
+        _Sides(np.zeros_like(each.tangent), np.zeros_like(each.tangent), share * each.steps)
         for each, share in zip(suspects, shares, strict=True)
     ]
     colours = colours_by_block([each.block for each in suspects])
@@ -136,16 +135,16 @@ def _secant(elements: Elements, sides: _Sides) -> _Secant:
         return _Secant(_in_columns(has_not_followed, tangent, matrix), sides.steps, np.zeros(len(own), dtype=bool))
 
     # Round-off decides on which side of its kink an unloaded contact lies, so its tangent says nothing.
-    unloaded = np.abs(apply(elements.rotation, elements.forces)) <= _NEGLIGIBLE_FORCE * elements.largest_force
-    contacts = kinked & unloaded & (softer < _OPEN * stiffer)
+    unloaded = elements.is_negligible(apply(elements.rotation, elements.forces))
+    contacts = kinked & unloaded & (softer < OPEN * stiffer)
     touching = np.asarray(contacts.any(axis=1))
     if families.is_friction_bearing(elements.block.kind):  # it needs a load to show its stiffness in shear
         matrix[touching] = _to_local(elements, elements.initial)[touching]
     else:
         pressed_forwards = (np.abs(sides.forwards) * contacts[..., None]).sum(axis=1)
         pressed_backwards = (np.abs(sides.backwards) * contacts[..., None]).sum(axis=1)
-        matrix = _in_columns(pressed_backwards < _OPEN * pressed_forwards, sides.forwards, matrix)
-        matrix = _in_columns(pressed_forwards < _OPEN * pressed_backwards, sides.backwards, matrix)
+        matrix = _in_columns(pressed_backwards < OPEN * pressed_forwards, sides.forwards, matrix)
+        matrix = _in_columns(pressed_forwards < OPEN * pressed_backwards, sides.backwards, matrix)
     return _Secant(matrix, sides.steps, touching)
 
 

@@ -85,7 +85,7 @@ def stiffness_along(found, along):
 
 
 @pytest.mark.parametrize("kind", ["zeroLength", "twoNodeLink", "Truss"])
-@pytest.mark.parametrize(("skew", "key"), [(0.0, RIGID), (0.5, 1e9)])
+@pytest.mark.parametrize(("skew", "key"), [(0.0, RIGID), (0.5, 1e9), (0.5, 1e16)])
 @pytest.mark.parametrize("path", [(), (-2e-22, -1e-22, -1.5e-22), (1e-22, 2e-22), (-1e-22,)])
 def test_an_open_gap_is_open_whatever_the_round_off(kind, skew, key, path):
     along = spring(BACKFILL, kind, skew, key)
@@ -146,6 +146,24 @@ def test_rigid_yielded_and_viscous_springs_keep_their_tangent(material, path):
     if path:
         impose(*path)
     assert_untouched()
+
+
+@pytest.mark.parametrize("kind", ["zeroLength", "twoNodeLink"])
+@pytest.mark.parametrize("key", [1e12, 1e16, 1e18, RIGID])
+@pytest.mark.parametrize("path", [(), (3e-3,)])
+def test_a_skew_spring_beside_a_rigid_key_keeps_its_tangent(kind, key, path):
+    spring(("Elastic", 2e5), kind, 0.5, key)
+    if path:
+        impose(*path)
+    assert_untouched()
+
+
+@pytest.mark.parametrize(("material", "stiffness"), [(BACKFILL, 0.0), (("ENT", 3e5), 3e5)])
+@pytest.mark.parametrize("path", [(-2e-22, -1e-22, -1.5e-22), (1e-22,)])
+def test_a_skew_gap_is_seen_behind_a_key_whose_round_off_hides_it(material, stiffness, path):
+    along = spring(material, "zeroLength", 0.5, 1e19)
+    impose(*path)
+    assert stiffness_along(snapshot(), along) == pytest.approx(stiffness, abs=np.spacing(1e19))
 
 
 def assert_untouched():
