@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +16,8 @@ FURTHEST = 0.5
 """In metres: as far as any spring is pushed."""
 PUSH = np.geomspace(2e-5, FURTHEST, 31)
 """In metres: the points of a push, each 1.4 times the last."""
+STEPS_IN_STROKE = 20
+"""From one turn of a path to the next."""
 
 
 class NotConvergedError(Exception):
@@ -81,8 +84,7 @@ def whole(forces: Array, path: Array) -> Array:
 
 def eased(turns: Array, steps: int) -> Array:
     """From zero through ``turns`` (turn, ...) in half cosine waves, which are densest at reversals: (time, ...)."""
-    previous = np.concatenate([np.zeros_like(turns[:1]), turns[:-1]])
     share = (1 - np.cos(np.pi * np.arange(1, steps + 1) / steps)) / 2
-    return np.concatenate(
-        [start + np.multiply.outer(share, end - start) for start, end in zip(previous, turns, strict=True)]
-    )
+    # The first starts more gently still: TripleFrictionPendulum gives nonsense after a long first step.
+    first = np.multiply.outer(share**2, turns[0])
+    return np.concatenate([first, *(start + np.multiply.outer(share, end - start) for start, end in pairwise(turns))])

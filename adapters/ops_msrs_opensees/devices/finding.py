@@ -20,7 +20,8 @@ from ops_msrs.structure.devices.device import Device, LinearRange, completed
 from ops_msrs.structure.devices.laws import Friction, Law, Linear
 from ops_msrs_opensees.devices import choices, printed, roles, screening
 from ops_msrs_opensees.devices.choices import Wishes
-from ops_msrs_opensees.devices.identification import Identified, Memory, identify
+from ops_msrs_opensees.devices.identification import Identified, identify
+from ops_msrs_opensees.devices.memory import Memory
 from ops_msrs_opensees.devices.roles import Channel
 from ops_msrs_opensees.devices.screening import Screen
 from ops_msrs_opensees.devices.springs import Spring, springs_of, two_node_kinds
@@ -40,6 +41,11 @@ _DOUBTS = {
         "the live model, as this system has no fork. It keeps its present tangent and has no damping. Pass builder= "
         "or script= to have it tested."
     ),
+    "after crash": (
+        "Element {} may be an isolator, a damper, a dashpot or a gap, but OpenSees crashed as they were tested for it. "
+        "It keeps its present tangent and has no damping. Once the element that crashes is left out, the others are "
+        "tested. "
+    ),
     "failed": (
         "Element {} crashed or did not converge in its test as a device, so it keeps its present tangent and has no "
         "damping. "
@@ -53,13 +59,17 @@ _DOUBTS = {
         "The law that was found for element {} fits its test badly. It is used all the same: see device_frame(), and "
         'check the result with engine="opensees".'
     ),
+    "breaks": (
+        "Element {} lost its force or did not converge in its test. Its law holds on regardless, so check that it is "
+        "not deformed that far."
+    ),
     "dashpot": (
         "The dashpot of element {} is not linear up to 1 m/s. It is taken with its coefficient at low speed, which may "
         "overstate its damping."
     ),
     "linear": "devices names element {}, but it stayed linear in its test, so it is no device.",
 }
-_CURED_BY_A_LAW = ("failed", "no force", "no law")
+_CURED_BY_A_LAW = ("after crash", "failed", "no force", "no law")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +86,7 @@ class _Findings:
         self._snapshot, self._metres = snapshot, metres
         self._devices: list[Device] = []
         self._ranges: dict[Channel, float] = {}
-        self._doubted: defaultdict[str, list[str]] = defaultdict(list)
+        self._doubted: defaultdict[str, dict[int, list[str]]] = defaultdict(dict)
 
     def device(self, spring: Spring, found: Identified) -> None:
         device = spring.device(found.channels, found.laws, self._snapshot)
@@ -93,10 +103,11 @@ class _Findings:
         if np.isfinite(screen.limit):
             self._ranges[spring, channel] = screen.limit
 
-    def doubt(self, why: str, spring: Spring, channels: Sequence[int] = (), misfit: float = np.nan) -> None:
-        details = [" ".join(spring.components[channel] for channel in channels)] if channels else []
-        details += [f"misfit {misfit:.0%}"] if np.isfinite(misfit) else []
-        self._doubted[why].append(f"{spring.tag} ({', '.join(details)})" if details else str(spring.tag))
+    def doubt(self, why: str, spring: Spring, channels: Sequence[int] = (), detail: str = "") -> None:
+        details = self._doubted[why].setdefault(spring.tag, [])
+        details += [spring.components[channel] for channel in channels]
+        if detail:
+            details.append(detail)
 
     def result(self) -> Found:
         # Friction has its own warning of uplift.
@@ -106,18 +117,21 @@ class _Findings:
             for (spring, channel), limit in self._ranges.items()
             if not (spring.tag in slides and channel == spring.axial)
         ]
-        doubts = [
-            _DOUBTS[why].format(listed(names)) + (_GIVE_LAW if why in _CURED_BY_A_LAW else "")
-            for why, names in self._doubted.items()
-        ]
+        doubts = []
+        for why, elements in self._doubted.items():
+            names = [f"{tag} ({' '.join(details)})" if details else tag for tag, details in elements.items()]
+            doubts.append(_DOUBTS[why].format(listed(names)) + (_GIVE_LAW if why in _CURED_BY_A_LAW else ""))
         return Found(sorted(self._devices, key=lambda device: (device.tag, device.components)), ranges, doubts)
 
 
-def find_devices(snapshot: Snapshot, choice: DeviceChoice, metres: float, up: str, *, in_place: bool) -> Found:
+def find_devices(
+    snapshot: Snapshot, choice: DeviceChoice, metres: float, up: str, *, in_place: bool, after_crash: bool = False
+) -> Found:
     """The devices of the live model, which ``snapshot`` has just been read from.
 
     ``metres`` is the length of the model's unit. With ``in_place`` nothing is tested, and only the user's laws are
-    used. Without it, and on a system that cannot fork, the tests destroy the live model.
+    used. Without it, and on a system that cannot fork, the tests destroy the live model, and an element that
+    crashes ends the process. Then read the model again with ``after_crash``, which also tests nothing.
     """
     ops = load_opensees()
     is_named = bool(choice.elements or choice.components)
@@ -136,8 +150,8 @@ def find_devices(snapshot: Snapshot, choice: DeviceChoice, metres: float, up: st
     if not wishes or not snapshot.model.mass.count_nonzero():  # a model without mass is refused later
         return findings.result()
     makeups = printed.makeups(ops)
-    if in_place:
-        _without_tests(ops, wishes, makeups, findings)
+    if in_place or after_crash:
+        _without_tests(ops, wishes, makeups, findings, "in place" if in_place else "after crash")
     else:
         screens = _screened(snapshot, wishes, findings)
         bent = {channel: screen for channel, screen in screens.items() if not screen.is_straight}
@@ -147,7 +161,7 @@ def find_devices(snapshot: Snapshot, choice: DeviceChoice, metres: float, up: st
 
 
 def _without_tests(
-    ops: Any, wishes: Mapping[Spring, Wishes], makeups: Mapping[int, printed.Makeup], findings: _Findings
+    ops: Any, wishes: Mapping[Spring, Wishes], makeups: Mapping[int, printed.Makeup], findings: _Findings, why: str
 ) -> None:
     for spring, wish in wishes.items():
         makeup = makeups.get(spring.tag, printed.Makeup())
@@ -161,7 +175,7 @@ def _without_tests(
         is_plain = makeup.is_elastic and not (spring.is_bearing or has_dashpots)
         is_settled = bool(wish.laws) and (spring.is_bearing or not active.intersection(wish.open_channels))
         if not (is_plain or is_settled):
-            findings.doubt("in place", spring)
+            findings.doubt(why, spring)
 
 
 def _screened(snapshot: Snapshot, wishes: Mapping[Spring, Wishes], findings: _Findings) -> dict[Channel, Screen]:
@@ -242,11 +256,14 @@ def _at_tangent(spring: Spring, channel: int, screen: Screen, is_device: bool, f
 
 
 def _judge(spring: Spring, found: Identified, screens: Mapping[int, Screen], findings: _Findings) -> None:
+    misfit = "" if np.isnan(found.misfit) else f"with a misfit of {found.misfit:.0%}"
     if found.laws and found.misfit <= NO_FIT:
         findings.device(spring, found)
         if found.misfit > GOOD_FIT:
-            findings.doubt("poor fit", spring, found.channels, found.misfit)
+            findings.doubt("poor fit", spring, found.channels, misfit)
+        if np.isfinite(found.breaks_at):
+            findings.doubt("breaks", spring, found.channels, f"beyond {found.breaks_at:.3g}")
         return
-    findings.doubt("failed" if np.isnan(found.misfit) else "no law", spring, found.channels, found.misfit)
+    findings.doubt("no law" if misfit else "failed", spring, found.channels, misfit)
     for channel in found.channels:
         findings.keep_linear(spring, channel, screens[channel])

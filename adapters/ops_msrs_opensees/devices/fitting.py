@@ -20,16 +20,19 @@ AMPLITUDES = np.array([0.0005, 0.002, 0.008, 0.02, 0.05, 0.12, 0.3])
 _IMPORTANCE = np.array([0.1, 0.15, 0.3, 1.0, 1.0, 1.0, 1.0, 0.3])
 _LEAST_SCALE = 0.01  # of the largest force; an open gap has no force of its own to measure an error against
 _GOOD = 0.025  # a weighted error at which no term is added; the strength of a real device is known far less well
-_WORTHWHILE = 0.8  # a term must bring the error below this share of what it was
+_WORTHWHILE = 0.88  # a term must bring the error below this share of what it was
 _MOST_TERMS = 5
 _SIMPLER = 1.1  # a term that comes earlier in the search wins unless its error is this many times a later one's
 _EXACT = 1e-4  # an error, or a term's share of the force, that counts as nil
+_INSIGNIFICANT = 0.2  # of the error; a linear spring that gives less is only fitted to it
 _SETTLED = 1e-3  # the share of the squared error by which a step must lower it
+_NO_HARDENING = 1e-5  # of the stiffness on contact
 _TOUCHING = 1e-7  # m; a smaller opening is none
 _STIFFENS = 1.3  # a slope this many times the last may be a contact
 _MOST_OPENINGS = 2  # tried on each side
 _SHORTEST, _LONGEST = 1e-7, 30.0  # m; bounds on a yield deformation, and on a hyperbola's F_ult/k
 _YIELD_GUESSES = np.geomspace(2e-5, 0.3, 12)  # m
+_RING_GUESSES = np.array([0.05, 0.1, 0.2, 0.3, 0.4])  # m
 _MOST_HARDENING, _MOST_UNLOADING = 0.95, 100.0  # over the stiffness on contact
 
 
@@ -69,6 +72,8 @@ class _Problem:
         self._weights = _weights(curves, force, loops.metre)
         self._weights /= np.linalg.norm(self._weights * force)
         self._target = self._weights * force
+        self.linear_size = float(np.linalg.norm(self._weights * self.strokes.deformation))
+        """The share of the weighted force that a linear spring of unit stiffness gives."""
 
     def solve(self, terms: Sequence[Term]) -> tuple[Array, Array]:
         """The stiffnesses, with the linear spring's first, and the weighted errors."""
@@ -133,18 +138,38 @@ def fit(loops: Loops) -> SlowFit:
         if better.error > _WORTHWHILE * best.error:
             break
         best = better
+    best = _pruned(problem, best)
     stiffness, *others = problem.solve(best.terms)[0].tolist()
-    if stiffness * AMPLITUDES[-1] * loops.metre < _EXACT * np.abs(loops.cycles.force).max():
+    if stiffness * problem.linear_size < max(_EXACT, _INSIGNIFICANT * best.error):
         stiffness = 0.0
     laws: list[Bilinear | Gap] = []
     for term in best.terms:
         count = len(term.forces(problem.strokes))
         laws += term.laws(others[:count])
         others = others[count:]
-    touching = [law for law in laws if isinstance(law, Gap) and abs(law.opening) < _TOUCHING * loops.metre]
-    return SlowFit(
-        stiffness, tuple(replace(law, opening=0.0) if law in touching and isinstance(law, Gap) else law for law in laws)
+    return SlowFit(stiffness, tuple(_tidied(law, loops.metre) if isinstance(law, Gap) else law for law in laws))
+
+
+def _tidied(gap: Gap, metre: float) -> Gap:
+    """Without the round-off of a fit. The sign of an opening decides whether the gap stands open or closed."""
+    unloading = gap.unloading_stiffness
+    return replace(
+        gap,
+        opening=gap.opening if abs(gap.opening) > _TOUCHING * metre else 0.0,
+        post_yield_stiffness=gap.post_yield_stiffness
+        if gap.post_yield_stiffness > _NO_HARDENING * gap.stiffness
+        else 0.0,
+        unloading_stiffness=unloading if unloading and unloading > (1 + _EXACT) * gap.stiffness else None,
     )
+
+
+def _pruned(problem: _Problem, best: _Trial) -> _Trial:
+    """Without the terms that later ones have made needless."""
+    for term in best.terms:
+        without = problem.trial([other for other in best.terms if other is not term])
+        if without.error < max(_SIMPLER * best.error, _SETTLED):
+            best = without
+    return best
 
 
 def _with_one_more(problem: _Problem, terms: tuple[Term, ...], loops: Loops) -> _Trial:
@@ -171,12 +196,14 @@ def _families(loops: Loops) -> Iterator[list[Term]]:
     on_both = [
         each for each in openings["tension"] if each > 0 and np.isclose(each, openings["compression"], rtol=0.05).any()
     ]
+    if not on_both and _stiffens_gradually(forwards) and _stiffens_gradually(backwards):
+        on_both = (loops.metre * _RING_GUESSES).tolist()
     openings = {"both": on_both} if loops.is_round else {"both": on_both, **openings}
     others: dict[Backfill, list[tuple[float, ...]]] = {
         "elastic": [()],
         "yielding": list(product(lengths, (0.0, 0.1))),
         "recovering": list(product(lengths, (0.0, 0.1))),
-        "hyperbolic": list(product(lengths, (0.0,))),
+        "hyperbolic": list(product(lengths, (0.0, 0.7))),
         "impact": [(length,) for length in lengths],
     }
     for backfill, shapes in others.items():
@@ -185,10 +212,18 @@ def _families(loops: Loops) -> Iterator[list[Term]]:
                 yield [Contact(side, backfill, (opening, *shape)) for opening in openings[side] for shape in shapes]
 
 
+def _slopes(push: Curve) -> Array:
+    return np.asarray(np.diff(push.force, prepend=0) / np.diff(push.deformation, prepend=0))
+
+
+def _stiffens_gradually(push: Curve) -> bool:
+    slopes = _slopes(push)
+    return bool(slopes[-1] > _STIFFENS * slopes.min() > 0)
+
+
 def stiffenings(push: Curve) -> list[int]:
     """The points of a push after which it is much stiffer than before, the sharpest first."""
-    distance, force = np.append(0, np.abs(push.deformation)), np.append(0, push.force * np.sign(push.deformation))
-    slopes = np.diff(force) / np.diff(distance)
+    slopes = _slopes(push)
     gain = np.diff(slopes)
     stiffens = (slopes[1:] > _STIFFENS * np.abs(slopes[:-1])) & (gain > _EXACT * np.abs(slopes).max())
     starts = stiffens & ~np.append(False, stiffens[:-1])  # a kink between two points shows at both

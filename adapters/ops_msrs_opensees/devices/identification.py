@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -11,21 +11,21 @@ import numpy as np
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs.structure.devices.laws import Bilinear, Friction, Gap, Law, Linear, Viscous
-from ops_msrs.structure.devices.states import BACKWARD, forces_along, remembered
-from ops_msrs_opensees.devices import fitting, rates
-from ops_msrs_opensees.devices.bench import PUSH, Bench, Curve, NotConvergedError, eased, whole
+from ops_msrs.structure.devices.states import BACKWARD, remembered
+from ops_msrs_opensees.devices import loops, rates
+from ops_msrs_opensees.devices.bench import PUSH, STEPS_IN_STROKE, Bench, Curve, NotConvergedError, eased, whole
 from ops_msrs_opensees.devices.fitting import AMPLITUDES, Loops, SlowFit
+from ops_msrs_opensees.devices.memory import Memory
 from ops_msrs_opensees.devices.rig import SLOW, Motion, Record, Test
 from ops_msrs_opensees.devices.screening import Screen
 from ops_msrs_opensees.devices.springs import Spring
+from ops_msrs_opensees.devices.terms import SIGNS
 
-_STEPS_IN_STROKE = 20
 _PRELOADED = 1e-3  # of the largest force in a push
-_REFINEMENTS, _PARTS = 3, 12  # each cuts the two intervals around a contact into this many
-_LEAST_REACH = 0.02  # m; an element that fails sooner cannot be judged
 _CORNER = 0.1  # m, along one channel and then the other
 _COUPLED = 0.05  # the share of its force that the first loses on the way
 _EXTRA_WEIGHT = 0.25  # by which a bearing is pressed harder
+_PAST_YIELD = 0.1  # m; the line through a push here gives the strength and the stiffness after yield
 _FOLLOWS = 0.5  # the share of that by which friction, or a pendulum's stiffness, must grow
 _FLAT = 1e-3  # W/R is taken as nil if its force at 300 mm is below this share of the friction
 # In metres: where the path on which the misfit is measured turns, in one direction and in two
@@ -44,7 +44,8 @@ _CHECK_IN_PLAN = np.array(
         [-0.06, 0.0],
     ]
 )
-_CHECK_CLOSES = 0.1  # m; the path grows if a gap is wider
+_CHECK_CLOSES = 0.1  # m; the path grows if a gap that stands alone is wider
+_JUST_CLOSED = 0.02  # of the penetration at which backfill yields
 _WEIGHT_WAVES = 2.3  # of the axial force along that path
 
 
@@ -56,36 +57,8 @@ class Identified:
     misfit: float = float("nan")
     kept: float = 0.0
     """The negative stiffness of P-Δ that no law can hold, which stays in the structure."""
-
-
-@dataclass(frozen=True, eq=False)
-class Memory:
-    """The slow work already done for elements that behaved alike."""
-
-    fits: dict[bytes, SlowFit] = field(default_factory=dict)
-    forces: dict[tuple[tuple[Law, ...], bytes], Array] = field(default_factory=dict)
-
-    def fit(self, loops: Loops) -> SlowFit:
-        curves = (*loops.pushes, loops.cycles)
-        key = _digest(*(each for curve in curves for each in (curve.deformation, curve.force))) + bytes(
-            [loops.is_round]
-        )
-        if key not in self.fits:
-            self.fits[key] = fitting.fit(loops)
-        return self.fits[key]
-
-    def forces_along(self, laws: tuple[Law, ...], path: Array, step: float, compression: Array) -> Array:
-        key = laws, _digest(path, np.array([step]), compression)
-        if key not in self.forces:
-            self.forces[key] = forces_along(laws, path, step, compression)
-        return self.forces[key]
-
-
-def _digest(*arrays: Array) -> bytes:
-    """Equal for arrays that agree to about five digits of their largest values."""
-    sizes = [float(np.abs(each).max()) or 1.0 for each in arrays]
-    shapes = [np.rint(1e5 * each / size).astype(np.int32).tobytes() for each, size in zip(arrays, sizes, strict=True)]
-    return b"".join(shapes) + " ".join(f"{size:.5e}" for size in sizes).encode()
+    breaks_at: float = np.inf
+    """A deformation that an earthquake may well reach, beyond which it lost its force or did not converge."""
 
 
 def identify(
@@ -136,47 +109,22 @@ def _unloaded(spring: Spring, screens: Mapping[int, Screen], static_deformation:
     return start
 
 
-def _reach(push: Curve, bench: Bench) -> float:
-    """Where a push ends, or meets a force that no earthquake causes."""
-    most = bench.spring.most_force[bench.channel]
-    distance, force = (np.append(0, np.abs(each))[-2:] for each in (push.deformation, push.force))
-    if force[-1] > most:
-        return float(np.interp(most, force, distance))
-    if distance[-1] < _LEAST_REACH * bench.metre:
-        raise NotConvergedError
-    return float(distance[-1])
-
-
 def _yield_together(bench: Bench, pair: tuple[int, int], screens: Mapping[int, Screen]) -> Test[bool]:
     """On a circle, the force of one channel falls as the other is moved."""
     corner = min(_CORNER * bench.metre, *(abs(screens[channel].pushes[0].deformation[-1]) for channel in pair))
-    deformation = bench.placed(eased(corner * np.array([[1.0, 0.0], [1.0, 1.0]]), _STEPS_IN_STROKE), pair)
+    deformation = bench.placed(eased(corner * np.array([[1.0, 0.0], [1.0, 1.0]]), STEPS_IN_STROKE), pair)
     record: Record = yield Motion(deformation, np.zeros_like(deformation), SLOW, bench.start)
     if len(record.forces) < len(deformation):
         return bench.spring.is_bearing
-    before, after = record.forces[[_STEPS_IN_STROKE - 1, -1], pair[0]]
+    before, after = record.forces[[STEPS_IN_STROKE - 1, -1], pair[0]]
     if any(screens[channel].brace for channel in pair):  # it falls as the damper relaxes
         return False
     return bool(abs(after - before) > _COUPLED * abs(before) + bench.noise)
 
 
-def _sharp_push(bench: Bench, sign: float) -> Test[Curve]:
-    """With more points around each place where it stiffens."""
-    push = yield from bench.push(sign * bench.metre * PUSH)
-    for _ in range(_REFINEMENTS):
-        points = fitting.stiffenings(push) if push.force.size > 1 else []
-        if not points:
-            break
-        distance = np.abs(push.deformation)
-        ends = [(distance[point], distance[min(point + 2, distance.size - 1)]) for point in points]
-        extra = [np.linspace(near, far, _PARTS)[1:-1] for near, far in ends]
-        push = yield from bench.push(sign * np.unique(np.concatenate([distance, *extra])))
-    return push
-
-
 def _device(bench: Bench, channels: tuple[int, ...], screen: Screen, memory: Memory) -> Test[Identified]:
-    pushes = (yield from _sharp_push(bench, 1.0)), (yield from _sharp_push(bench, -1.0))
-    reach = np.array([_reach(push, bench) for push in pushes])
+    pushes = (yield from loops.sharp_push(bench, 1.0)), (yield from loops.sharp_push(bench, -1.0))
+    reach = np.array([loops.reach(push, bench) for push in pushes])
     metre = min(bench.metre, reach.max() / AMPLITUDES[-1])  # a spring that reaches less far is tested in proportion
     slow, kept = SlowFit(0.0, ()), 0.0
     if not screen.is_slack:
@@ -194,31 +142,39 @@ def _device(bench: Bench, channels: tuple[int, ...], screen: Screen, memory: Mem
     if not laws:
         return Identified(channels)
 
-    widest = max((law.opening for law in laws if isinstance(law, Gap)), default=0.0)
+    widest = max((law.opening for law in laws if isinstance(law, Gap) and screen.is_open), default=0.0)
     # A shorter step goes with a shorter path, so that the speeds stay those of an earthquake.
     size = max(metre, widest / _CHECK_CLOSES) * step / rates.USUAL_STEP
     turns = np.clip(size * (_CHECK if len(channels) == 1 else _CHECK_IN_PLAN), -reach[1], reach[0])
-    misfit = yield from _misfit(bench, channels, laws, kept, eased(turns, _STEPS_IN_STROKE), step, memory)
-    return Identified(channels, _from_state_read(laws, bench, len(channels)), misfit, kept)
+    path = _touching(eased(turns, STEPS_IN_STROKE), laws)
+    misfit = yield from _misfit(bench, channels, laws, kept, path, step, memory)
+    breaks_at = loops.breaking_point(pushes, bench)
+    return Identified(channels, _from_state_read(laws, bench, len(channels)), misfit, kept, breaks_at)
+
+
+def _touching(path: Array, laws: Sequence[Law]) -> Array:
+    """With a step that ends just in contact wherever it leaves backfill that recovers, as short steps would."""
+    path = path.copy()
+    for law in laws:
+        if isinstance(law, Gap) and law.recovers:
+            for sign in SIGNS[law.side]:
+                edge = law.opening + _JUST_CLOSED * law.yield_force / law.stiffness
+                closed = sign * path[:, 0] > edge
+                path[1:, 0][closed[:-1] & ~closed[1:]] = sign * edge
+    return path
 
 
 def _slow_fit(
     bench: Bench, pushes: tuple[Curve, Curve], reach: Array, metre: float, is_round: bool, memory: Memory
 ) -> Test[tuple[SlowFit, float]]:
     """The fit, and the negative stiffness that is left beside it."""
-    turns = np.clip(metre * np.outer(AMPLITUDES, [1, -1]).ravel(), -reach[1], reach[0])
-    turns = np.append(turns, turns[-2])  # to close the last loop
-    path = eased(turns, _STEPS_IN_STROKE)
-    force = yield from bench.slowly(path)
-    if np.abs(path[: force.size]).max(initial=0) < min(_LEAST_REACH * bench.metre, np.abs(path).max()):
-        raise NotConvergedError
+    measured = yield from loops.cycles(bench, pushes, reach, metre)
     # The P-Δ of a link can take up to its compression over its length from the shear stiffness. Lend it that.
     spring = bench.spring
     may_tilt = spring.kind == "TwoNodeLink" and spring.length > 0 and bench.channel in spring.translations[1:]
     lent = max(-float(spring.static_force[0]), 0) / spring.length if may_tilt else 0.0
     forwards, backwards, cycles = (
-        Curve(curve.deformation, curve.force + lent * curve.deformation)
-        for curve in (*pushes, Curve(path[: force.size], force))
+        Curve(curve.deformation, curve.force + lent * curve.deformation) for curve in (*pushes, measured)
     )
     fit = memory.fit(Loops((forwards, backwards), cycles, metre, is_round))
     stiffness = fit.stiffness - lent
@@ -233,7 +189,7 @@ def _laws(bench: Bench, slow: SlowFit, metre: float, dampers: Sequence[Viscous])
     if is_friction:
         weight = bench.spring.weight
         assert weight is not None
-        rise = None if dampers else (yield from rates.friction_rise(bench, stiffness))
+        rise = None if dampers else (yield from rates.friction_rise(bench, metre, sliders))
         if stiffness * AMPLITUDES[-1] * metre < _FLAT * sum(law.yield_force for law in sliders):
             stiffness = 0.0
         radius = np.inf
@@ -275,20 +231,18 @@ def _pressed(spring: Spring) -> float:
 def _follows_weight(bench: Bench, metre: float) -> Test[tuple[bool, bool]]:
     """Whether the strength follows the axial force, and whether the stiffness after yield does."""
     spring = bench.spring
-    if not _pressed(spring) or bench.channel == spring.axial or "ZeroLength" in spring.kind:
+    if not _pressed(spring) or bench.channel == spring.axial:
         return False, False
     harder = bench.start.copy()
     harder[spring.axial] += _pressed(spring)
-    path = eased(_CORNER * metre * np.array([1.0, -1.0, 1.0]), _STEPS_IN_STROKE)
-    loop = slice(_STEPS_IN_STROKE - 1, None)
+    path = metre * PUSH[PUSH < _PAST_YIELD]
     measures = []
     for start in (bench.start, harder):
-        force = whole((yield from replace(bench, start=start).slowly(path)), path)[loop]
-        area = np.sum((force[1:] + force[:-1]) / 2 * np.diff(path[loop]))
-        # The last quarter of the loop is past yield.
-        measures.append([area, force[-1] - force[-1 - _STEPS_IN_STROKE // 2]])
+        force = whole((yield from replace(bench, start=start).slowly(path)), path)
+        slope = (force[-1] - force[-2]) / (path[-1] - path[-2])
+        measures.append([force[-1] - slope * path[-1], slope])
     light, heavy = np.array(measures)
-    strength, stiffness = heavy > (1 + _FOLLOWS * _EXTRA_WEIGHT) * light
+    strength, stiffness = heavy > (1 + _FOLLOWS * _EXTRA_WEIGHT) * np.abs(light) + bench.noise
     return bool(strength), bool(stiffness)
 
 

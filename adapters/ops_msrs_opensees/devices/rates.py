@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+from scipy import integrate, optimize
 
 from ops_msrs._arrays import Array
-from ops_msrs.structure.devices.laws import Viscous
-from ops_msrs_opensees.devices.bench import Bench, Curve, NotConvergedError, whole
+from ops_msrs.structure.devices.laws import Bilinear, Viscous
+from ops_msrs_opensees.devices.bench import Bench, Curve, NotConvergedError, eased, whole
 from ops_msrs_opensees.devices.rig import Test
 
 USUAL_STEP = 0.04
@@ -23,8 +24,9 @@ _STEPS_TO_RELAX = 8  # OpenSees' Maxwell is right only in steps well below its r
 _DAMPER_SPEEDS = (0.03, 0.2, 1.0)  # m/s, each for a cycle
 _STEPS_IN_CYCLE = 64
 _FLOWING = 0.3  # of a cycle's speed; a slower piston is the small difference of two large numbers
-_SLIDING_SPEEDS = np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0])  # m/s
-_RUN_UP = np.linspace(0.005, 0.05, 10)  # m, to get it sliding
+_SLIDING_SPEEDS = np.array([1.0, 0.25, 0.08, 0.025])  # m/s at the middle of a loop, the fastest first
+_LOOP = 0.2  # m, its amplitude
+_FACTORS = (0.1, 10.0)  # of friction at speed over that at rest
 _NO_RISE = 0.01  # of the friction at rest
 _RATES = (0.1, 2000.0)  # s/m; published ones are 20 to 150
 
@@ -79,20 +81,37 @@ def braced_damper(bench: Bench, brace: float, step: float) -> Test[Viscous]:
     return power_law(piston[flowing], np.abs(force[flowing]), brace)
 
 
-def friction_rise(bench: Bench, stiffness: float) -> Test[Rise | None]:
-    """From one slide at growing speeds. ``stiffness`` is the linear spring's beside the friction."""
-    speeds = bench.metre * _SLIDING_SPEEDS
-    run_up = bench.metre * _RUN_UP
-    path = np.concatenate([run_up, run_up[-1] + USUAL_STEP * np.cumsum(speeds)])
-    fast = yield from bench.moving(path, np.diff(path, prepend=0) / USUAL_STEP, USUAL_STEP)
-    slow = whole((yield from bench.slowly(path)), path)
-    gain = ((fast - slow) / np.maximum(slow - stiffness * path, bench.noise))[run_up.size :]
-    if np.abs(gain).max() < _NO_RISE:
-        return None
+def _strength_factors(energies: Array, sliders: Sequence[Bilinear], amplitude: float) -> Array:
+    """By which the sliders must be stronger to lose these multiples of their energy in a loop, 4 Q (d - d_y)."""
+    factors = np.union1d(np.geomspace(*_FACTORS, 200), 1.0)
+    strengths = np.outer(factors, [law.yield_force for law in sliders])
+    lost = np.sum(strengths * np.maximum(amplitude - strengths / [law.stiffness for law in sliders], 0), axis=1)
+    return np.asarray(np.interp(energies * lost[factors == 1], np.maximum.accumulate(lost), factors))
+
+
+def friction_rise(bench: Bench, metre: float, sliders: Sequence[Bilinear]) -> Test[Rise | None]:
+    """From the energy of whole loops, since some bearings take their speed from the step before.
+
+    ``sliders`` are the friction at rest.
+    """
+    amplitude = _LOOP * metre
+    path = eased(amplitude * np.array([1.0, -1.0, 1.0]), _STEPS_IN_CYCLE // 2)
+    travel = np.diff(path, prepend=0)
+    loop = slice(int(path.argmax()), None)
+    at_rest = integrate.trapezoid(whole((yield from bench.slowly(path)), path)[loop], path[loop])
+    steps = np.abs(travel).max() / (bench.metre * _SLIDING_SPEEDS)
+    energies = []
+    for step in steps.tolist():
+        force = yield from bench.moving(path, travel / step, step)
+        energies.append(integrate.trapezoid(force[loop], path[loop]) / at_rest)
+        if abs(energies[0] - 1) < _NO_RISE:
+            return None
+    gain = _strength_factors(np.array(energies), sliders, amplitude) - 1
+    distance = np.abs(travel[loop][1:])
 
     def fitted(log_rate: float) -> tuple[float, float]:
         """The full gain, and the error."""
-        shape = 1 - np.exp(-np.exp(log_rate) * speeds)
+        shape = 1 - np.exp(-np.exp(log_rate) * distance / steps[:, None]) @ distance / distance.sum()
         full = float(shape @ gain / (shape @ shape))
         return full, float(np.linalg.norm(full * shape - gain))
 

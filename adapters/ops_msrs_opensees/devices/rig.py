@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import itertools
 import signal
 from collections import defaultdict
 from collections.abc import Generator, Sequence
@@ -21,12 +22,12 @@ from ops_msrs._progress import progress
 from ops_msrs.structure.assembly import Snapshot
 from ops_msrs_opensees.devices.springs import Spring
 
-SLOW = 1e3
-"""A time step, in seconds, in which any damper relaxes and friction is at rest."""
+SLOW = 20.0
+"""A time step, in seconds, in which a damper relaxes and friction is at rest. LeadRubberX's cooling is unstable in
+much longer ones."""
 _OWN_TAG = 2_000_000_011  # of the rig's material, series and pattern; no model is likely to use it
 _SETTLING_STEPS = 2  # the second lets a Maxwell damper shed the force of the first
 _MOST_SECONDS = 20  # of processor time for one step; an element that takes longer is in an endless loop
-_AT_ONCE = 250  # springs; each step costs time for all that are in the rig
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,20 +72,20 @@ class Rig:
     def conduct(self, tests: dict[Spring, Test[T]]) -> dict[Spring, T]:
         """Take all the tests to their ends, side by side."""
         found: dict[Spring, T] = {}
-        springs = list(tests)
-        for first in progress(range(0, len(springs), _AT_ONCE), "Testing springs"):
-            answers: dict[Spring, Any] = dict.fromkeys(springs[first : first + _AT_ONCE])
-            while answers:
-                by_step: defaultdict[float, list[Job]] = defaultdict(list)
-                for spring, answer in answers.items():
-                    try:
-                        motion = tests[spring].send(answer)
-                        by_step[motion.step].append((spring, motion))
-                    except StopIteration as end:
-                        found[spring] = end.value
-                answers = {}
-                for batch in (batch for jobs in by_step.values() for batch in _apart(jobs)):
-                    answers.update(zip((spring for spring, _ in batch), self._run(batch), strict=True))
+        answers: dict[Spring, Any] = dict.fromkeys(tests)
+        for _ in progress(itertools.count(), "Testing springs"):
+            by_step: defaultdict[float, list[Job]] = defaultdict(list)
+            for spring, answer in answers.items():
+                try:
+                    motion = tests[spring].send(answer)
+                    by_step[motion.step].append((spring, motion))
+                except StopIteration as end:
+                    found[spring] = end.value
+            if not by_step:
+                break
+            answers = {}
+            for batch in (batch for jobs in by_step.values() for batch in _apart(jobs)):
+                answers.update(zip((spring for spring, _ in batch), self._run(batch), strict=True))
         return found
 
     def _run(self, jobs: Sequence[Job]) -> list[Record]:

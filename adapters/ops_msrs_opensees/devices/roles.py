@@ -23,6 +23,7 @@ _NEIGHBOURS = 6.0  # m; the springs of one pile or footing are closer together
 _BATTER = 0.4  # the most that a pile runs sideways for each unit of depth
 _SAME = 0.01  # m; springs this close stand at one point
 _MANY = 3  # levels down a pile, or points under a footing
+_OFF_A_LINE = 0.2  # m, as a root mean square
 _BURIED = 4.0  # m below the deck; the bearings on an abutment are higher
 _DECK_NEARBY = 15.0  # m in plan
 _CARRIES = 0.05  # of the force at which it leaves its tangent; a truss with more under gravity is a member or a stay
@@ -54,8 +55,11 @@ def not_devices(
         is_soil[alike] = _down_a_pile(places[alike])
     is_vertical = np.array([spring.is_vertical(channel) for spring, channel in on_ground], dtype=bool)
     has_mass = np.unique(model.dof_node[model.mass.diagonal() > 0])
-    below = is_vertical | _is_buried(places, points[has_mass])
-    is_soil[below] |= _spread_out(places[below])
+    is_soil[is_vertical] |= _spread_out(places[is_vertical])
+    # Bearings stand side by side too, but near the deck, and in one row across it.
+    is_buried = _is_buried(places, points[has_mass])
+    is_planar = not model.translation(2).any()
+    is_soil[is_buried] |= _spread_out(places[is_buried]) if is_planar else _cover_an_area(places[is_buried])
     return found | {channel for channel, flag in zip(on_ground, is_soil, strict=True) if flag}
 
 
@@ -106,6 +110,16 @@ def _down_a_pile(places: Array) -> Array:
 
 def _spread_out(places: Array) -> Array:
     return _has_many(_clusters(places, steep=False), places) if len(places) else np.zeros(0, dtype=bool)
+
+
+def _cover_an_area(places: Array) -> Array:
+    labels = _clusters(places, steep=False) if len(places) else np.zeros(0, dtype=int)
+    covers = np.zeros(len(places), dtype=bool)
+    for label in np.unique(labels):
+        plan = places[labels == label, :2]
+        widths = np.linalg.svd(plan - plan.mean(axis=0), compute_uv=False) / np.sqrt(len(plan))
+        covers[labels == label] = np.count_nonzero(widths > _OFF_A_LINE) == 2
+    return covers
 
 
 def _is_buried(places: Array, masses: Array) -> Array:

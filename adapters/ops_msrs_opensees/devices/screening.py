@@ -21,6 +21,8 @@ _EXACTLY = 1e-3  # a force this near the tangent's needs no closer look
 _NEARLY = 0.05  # and a spring that stays this near is linear for design
 _QUARTER = 0.25  # as ``LinearRange`` is defined
 _INSTANT = 1e-7  # s; too short for the piston of a damper behind a brace to move
+_AXIAL_PUSH = np.linspace(0.3, 2.1, 7)  # times the deformation under its weight
+_NUDGE = 1e-6  # of the jolt; some bearings skip a step that leaves their shear as it was
 _SLACK = 0.02  # of the stiffness on the other side
 
 
@@ -112,7 +114,7 @@ def sift(spring: Spring) -> Test[list[int]]:
 def screen(spring: Spring, channels: Sequence[int]) -> Test[dict[int, Screen | None]]:
     """None for a channel in which the element does not converge."""
     screens: dict[int, Screen | None] = {}
-    for channel in channels:
+    for channel in sorted(channels, key=lambda channel: channel == spring.axial):
         try:
             screens[channel] = yield from _screen(Bench(spring, channel, np.zeros(len(spring.components))))
         except NotConvergedError:
@@ -120,11 +122,22 @@ def screen(spring: Spring, channels: Sequence[int]) -> Test[dict[int, Screen | N
     return screens
 
 
+def _push_path(bench: Bench) -> Array:
+    """Along its axis a bearing is pushed only until it lifts off. Resetting does not mend rubber that has torn."""
+    spring, channel = bench.spring, bench.channel
+    if not spring.is_bearing or channel != spring.axial:
+        return bench.metre * PUSH
+    if spring.weight is None or spring.tangent[channel, channel] <= 0:
+        return bench.metre * PUSH[:1]
+    return np.asarray(_AXIAL_PUSH * spring.weight / spring.tangent[channel, channel])
+
+
 def _screen(bench: Bench) -> Test[Screen]:
     # Two steps of a jolt at 1 m/s; then it stands still, and is only told that it has each speed.
     jolt = _INSTANT * bench.metre * np.array([1.0, 2.0])
     speeds = bench.metre * SPEEDS
-    path = np.concatenate([jolt, np.full(speeds.size + 2, jolt[-1])])
+    creep = np.arange(1, speeds.size + 3) * (_NUDGE if bench.spring.is_bearing else 0.0)
+    path = np.concatenate([jolt, jolt[-1] * (1 + creep)])
     velocity = np.concatenate([[bench.metre, bench.metre, 0], speeds, [0]])
     first, second, before, *at_speed, after = yield from bench.moving(path, velocity, _INSTANT)
     slow = whole((yield from replace(bench, relaxes=True).slowly(jolt)), jolt)
@@ -136,8 +149,8 @@ def _screen(bench: Bench) -> Test[Screen]:
         dashpot = np.zeros(speeds.size)
 
     bench = replace(bench, relaxes=bool(is_braced))
-    forwards = yield from bench.push(bench.metre * PUSH)
-    backwards = yield from bench.push(-bench.metre * PUSH)
+    forwards = yield from bench.push(_push_path(bench))
+    backwards = yield from bench.push(-_push_path(bench))
     if not (forwards.force.size and backwards.force.size):
         raise NotConvergedError
     return Screen(

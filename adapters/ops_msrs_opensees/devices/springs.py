@@ -16,13 +16,13 @@ from ops_msrs._units import G
 from ops_msrs.structure.assembly import Snapshot
 from ops_msrs.structure.devices.device import Device
 from ops_msrs.structure.devices.laws import Law
-from ops_msrs.structure.model import COMPONENTS, Model
+from ops_msrs.structure.model import Model
 from ops_msrs.structure.responses import Rows
+from ops_msrs_opensees.reading import families
 
-_MEMBERS = ("Beam", "Catenary", "ComponentElement")  # words in the types of two-node elements that are no springs
 _MADE_OF_MATERIALS = ("ZeroLength", "TwoNodeLink", "Truss", "LinearElasticSpring")
-_ALONG_GLOBAL_AXES = ("TripleFriction", "TFP", "Unknown")  # bearings whose first deformation is not the axial one
-_LONGEST_UNKNOWN = 2.0  # m; a longer element that reports no deformation is a member, not a bearing
+_ALONG_GLOBAL_AXES = ("TFP", "Unknown")  # bearings whose first deformation is not the axial one
+_TALLEST_BEARING = 2.0  # m; a longer element that is no link or truss is a member, such as a wall
 _LEVER = 10.0  # m; a rotation is tested like the motion that it gives at the top of a pier
 _MOST_WEIGHTS = 5.0  # no earthquake gives one spring this many times the model's weight, even by pounding
 _ROUND_OFF = 1e-10  # of that force
@@ -88,7 +88,7 @@ class Spring:
     @property
     def is_bearing(self) -> bool:
         turns = len(self.translations) < len(self.components)
-        return turns and not any(word in self.kind for word in _MADE_OF_MATERIALS)
+        return turns and not _is_made_of_materials(self.kind)
 
     def is_vertical(self, channel: int) -> bool:
         return bool(abs(self.rises[channel]) > _VERTICAL)
@@ -135,6 +135,10 @@ class Spring:
         )
 
 
+def _is_made_of_materials(kind: str) -> bool:
+    return any(word in kind for word in _MADE_OF_MATERIALS)
+
+
 def _spread(values: Array, columns: Array, width: int) -> sparse.csr_array:
     rows, own = np.nonzero(values)
     return sparse.csr_array((values[rows, own], (rows, columns[own])), shape=(len(values), width))
@@ -144,7 +148,7 @@ def two_node_kinds(ops: Any, model: Model) -> dict[int, str]:
     """The type of every element that may be a spring, by tag."""
     has_two = (model.elements[:, 1:] >= 0).sum(axis=1) == 2
     kinds = {tag: ops.eleType(tag) for tag in model.elements[has_two, 0].tolist()}
-    return {tag: kind for tag, kind in kinds.items() if not any(word in kind for word in _MEMBERS)}
+    return {tag: kind for tag, kind in kinds.items() if not (families.is_beam(kind) or "Catenary" in kind)}
 
 
 def springs_of(
@@ -166,13 +170,10 @@ def springs_of(
     for tag, nodes in ends.items():
         dofs = np.concatenate([np.sort(own[own >= 0]) for own in model.dof_table[nodes]])
         length = float(np.linalg.norm(np.diff(model.coordinates[nodes], axis=0)))
-        if tag in rows:
-            components = tuple(name for name, _, _ in rows[tag])
-            deformation = np.vstack([_block(gauge, row, 1, dofs) for _, gauge, row in rows[tag]])
-        elif length * metres <= _LONGEST_UNKNOWN:
-            components, deformation = _relative_motion(model, nodes, dofs)
-        else:
+        if tag not in rows or (length * metres > _TALLEST_BEARING and not _is_made_of_materials(kinds[tag])):
             continue
+        components = tuple(name for name, _, _ in rows[tag])
+        deformation = np.vstack([_block(gauge, row, 1, dofs) for _, gauge, row in rows[tag]])
         # Moving the node that fewer springs share lets more of them be tested at once.
         order = nodes if sharing[nodes[1]] <= sharing[nodes[0]] else nodes[::-1]
         moved = np.flatnonzero(model.dof_node[dofs] == order[1])
@@ -223,10 +224,3 @@ def _block(matrix: sparse.csr_array, first: int, count: int, columns: Array) -> 
     places = (matrix.indices[entries, None] == columns).argmax(axis=1)
     block[np.repeat(np.arange(count), np.diff(bounds)), places] = matrix.data[entries]
     return block
-
-
-def _relative_motion(model: Model, nodes: Array, dofs: Array) -> tuple[tuple[str, ...], Array]:
-    """The second node less the first in the global axes, for an element that reports no deformation of its own."""
-    shared = np.flatnonzero((model.dof_table[nodes, :6] >= 0).all(axis=0))
-    signs = np.where(model.dof_node[dofs] == nodes[1], 1.0, -1.0)
-    return tuple(COMPONENTS[each] for each in shared), signs * (model.dof_component[dofs] == shared[:, None])
