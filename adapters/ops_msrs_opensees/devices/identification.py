@@ -201,7 +201,7 @@ def _laws(bench: Bench, slow: SlowFit, metre: float, dampers: Sequence[Viscous])
         total = first.stiffness + stiffness
         laws += [Bilinear(total, first.yield_force * total / first.stiffness, stiffness), *others]
         stiffness = 0.0
-    laws += [law for law in slow.laws if isinstance(law, Gap)]
+    laws += sorted((law for law in slow.laws if isinstance(law, Gap)), key=lambda law: law.opening)
     plain = [law for law in dampers if _is_dashpot(law)]
     laws += [law for law in dampers if law not in plain]
     if stiffness or plain:
