@@ -13,6 +13,10 @@ from ops_msrs._errors import OpenSeesError
 _MOST_ITERATIONS = 30
 _SLOW_ITERATIONS = 6  # empirical: beyond it, a new tangent in every iteration costs less than keeping the first
 _MOST_HALVINGS = 8
+# A force-based beam has false equilibria, in which a section has crushed. Newton can diverge and then settle in one,
+# so it is stopped early, and a step is shortened before other algorithms may search for long. Both are empirical.
+_FORCE_BASED_ITERATIONS = 8
+_FORCE_BASED_HALVINGS = 2
 _ALGORITHMS = ("Newton", "KrylovNewton", "NewtonLineSearch")  # the last two get past a kink that Newton cycles over
 _RESCUES_TO_LEAD = (
     20  # empirical. On a 3D singleFPBearing, Newton fails in every third step, and KrylovNewton does not.
@@ -33,6 +37,8 @@ class Stepper:
     """On the work of the last iteration, which weighs translations, rotations and stiff members alike."""
     transforms_ties: bool
     """Whether the Transformation handler holds any ties."""
+    force_based: bool
+    """Whether the model has force-based beams."""
     remedied_steps: int = 0
     _usual: str | None = None
     """The algorithm that is tried first; None while the first factorisation serves."""
@@ -47,7 +53,7 @@ class Stepper:
         converged = self._converges(self.length)
         if self._usual is None and (not converged or self.ops.testIter() > _SLOW_ITERATIONS):
             self._usual = "Newton"
-            self.ops.algorithm(self._usual)
+            self._use_usual()
             converged = converged or self._converges(self.length)
         if not converged:
             self.remedied_steps += 1
@@ -64,7 +70,8 @@ class Stepper:
     def _remedy(self, start_loads: Array, end_loads: Array, halvings: int) -> None:
         """Get through a step, or a part of one, that the usual algorithm failed in."""
         length = self.length / 2**halvings
-        if self._converges_otherwise(length):
+        shorten_first = self.force_based and halvings < _FORCE_BASED_HALVINGS
+        if not shorten_first and self._converges_otherwise(length):
             return
         if halvings == _MOST_HALVINGS:
             raise OpenSeesError(f"The analysis did not converge at {self.ops.getTime():.4g} s.")
@@ -88,6 +95,10 @@ class Stepper:
                 if self._rescues[algorithm] == _RESCUES_TO_LEAD:
                     self._usual = algorithm
                 break
-        self.ops.test("EnergyIncr", self.tolerance, _MOST_ITERATIONS)
-        self.ops.algorithm(self._usual)
+        self._use_usual()
         return converged
+
+    def _use_usual(self) -> None:
+        stop_early = self.force_based and self._usual == "Newton"
+        self.ops.test("EnergyIncr", self.tolerance, _FORCE_BASED_ITERATIONS if stop_early else _MOST_ITERATIONS)
+        self.ops.algorithm(self._usual)

@@ -121,7 +121,8 @@ class Transient:
             damping = DampingLoads(core, self.frame, motion, nodes, self.damping, self.opensees_alpha, length)
         watch = Watch.start(ops, self.mesh, core, self.frame, constraint_rows(self.mesh, self.printout.ties), motion)
         set_loads = partial(nodes.load, ops, _LOADS_TAG)
-        stepper = Stepper(ops, set_loads, length, self._tolerance(motion), handler.transforms_ties)
+        force_based = any("ForceBeamColumn" in block.kind for block in self.mesh.blocks)
+        stepper = Stepper(ops, set_loads, length, self._tolerance(motion), handler.transforms_ties, force_based)
 
         last_step = len(motion.acceleration) - 1
         start_loads = ground.at(0)

@@ -39,6 +39,17 @@ def test_fibre_piers_under_differential_motion(element, count):
     assert yielding.bent_peaks(result, "peak") == pytest.approx(expected, rel=5e-3)
 
 
+def test_a_step_that_diverges_does_not_settle_in_a_crushed_section():
+    """At 2.14 s Newton diverges, and after eleven iterations finds an equilibrium in which the pier has no moment."""
+    yielding.fibre_bent(count=8)
+    structure = ms.from_opensees(length_unit="m", damping=ms.Rayleigh(1.0, 0.0))
+    record = ms.Record(yielding.simulated(structure, seed=3)[100].acceleration[:300], plain.DT)
+    result = run(structure, plain.equal_motions(structure, record))
+    ops.rayleigh(1.0, 0.0, 0.0, 0.0)
+    expected = plain.uniform(record, yielding.read_bent, 4)
+    assert yielding.bent_peaks(result, "dynamic_peak") == pytest.approx(expected, rel=0.02)
+
+
 def script_eigen():
     ops.wipeAnalysis()
     return np.sqrt(ops.eigen("-fullGenLapack", 4))
