@@ -21,7 +21,7 @@ from ops_msrs_opensees.reading.mesh import Block, Mesh, OpenSees
 _SHIFT_OF_MODEL_SIZE = 1e-9
 _TURN = 1e-8  # radians
 _LATER = 1e-3
-"""Seconds by which the clock is put forward meanwhile: LeadRubberX divides by the time since its last step."""
+"""Seconds by which the clock is put forward for isolators: LeadRubberX divides by the time since its last step."""
 _NUDGE = 1e-6
 """Of a step. Some isolators skip an update that leaves their shear as committed, and so keep their last force."""
 
@@ -59,33 +59,36 @@ class Displacer:
         self._rest, self._changes = displacement, changes
         self._shape = np.zeros(mesh.size)
         self._time = ops.getTime()
+        self._of_isolators = np.zeros(mesh.size, dtype=bool)
+        for block in mesh.blocks:
+            self._of_isolators[block.dofs] |= families.is_isolator(block.kind)
 
     def move(self, shape: Array) -> None:
         """Update every element to this shape. ``responses`` and ``end_forces`` then read them there."""
+        moved = np.flatnonzero(shape != self._shape)
         if not self.has_moved:
             self._start()
-        moved = np.flatnonzero(shape != self._shape)
+        elif not moved.size:
+            return
         self._shape = shape.copy()
         self.mesh.assign(self.ops.setNodeDisp, moved, self._rest + shape)
         self._update()
 
     def move_back(self) -> None:
         """Return to the state that was read."""
-        isolators = [block.dofs.ravel() for block in self.mesh.blocks if families.is_isolator(block.kind)]
-        if isolators:
-            dofs = np.concatenate(isolators)
-            nudge = np.zeros(self.mesh.size)
-            nudge[dofs] = _NUDGE * self.steps[dofs] * irregular(dofs.size)
-            self.move(nudge)
+        if self._of_isolators.any() and self._shape.any():
+            self.move(_NUDGE * self.steps * irregular(self.mesh.size) * self._of_isolators)
         self.move(np.zeros(self.mesh.size))
 
     def finish(self) -> None:
         """Put back the displacements, the time and its loads, and remove the analysis."""
-        if self.has_moved:
-            self.move_back()
+        if not self.has_moved:
+            return
+        self.move_back()
+        if self._of_isolators.any():
             self.ops.setTime(self._time)
             self._update()
-            self.ops.wipeAnalysis()
+        self.ops.wipeAnalysis()
 
     def _update(self) -> None:
         with contextlib.redirect_stderr(io.StringIO()):  # each step complains that it failed
@@ -107,7 +110,8 @@ class Displacer:
         ops.algorithm("Linear")
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
-        ops.setTime(self._time + _LATER)
+        if self._of_isolators.any():
+            ops.setTime(self._time + _LATER)
         self.has_moved = True
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+import gc
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,13 +74,26 @@ def read(requests: Sequence[Request], *, restore: bool = False) -> Snapshot:
     """With ``restore``, put back all that can be put back, and warn once of the rest, even if reading fails."""
     changes: list[str] = []
     try:
-        return _read(load_opensees(), requests, changes, restore)
+        with _collector_paused():
+            return _read(load_opensees(), requests, changes, restore)
     finally:
         if restore and changes:
             warn(
                 f"This system has no fork, so the model was read in place, and this changed: {'; '.join(changes)}. "
                 "Pass builder= or script= to read it in a process of its own."
             )
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """OpenSees answers in thousands of short-lived lists, each batch of which would set off a sweep of all memory."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read(ops: OpenSees, requests: Sequence[Request], changes: list[str], restore: bool) -> Snapshot:

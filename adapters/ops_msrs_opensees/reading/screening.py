@@ -48,22 +48,30 @@ class _BothWays:
 def screen(displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool) -> Screening:
     """``elements`` follow the blocks of the mesh."""
     ops, mesh = displacer.ops, displacer.mesh
+
+    def forces_in(shape: Array) -> list[Array]:
+        displacer.move(shape)
+        return [end_forces(ops, block) for block in mesh.blocks]
+
+    shapes = [displacer.steps * irregular(mesh.size) * moving for moving in (mesh.is_translation, ~mesh.is_translation)]
+    ahead, back, reports = [], [], []
+    for shape in shapes:
+        ahead.append(forces_in(shape))
+        if with_rows:
+            reports.append(report(ops, elements, shape, ahead[-1]))
+        back.append(forces_in(-shape))
+    # Not the static forces: an update alone changes those of a dashpot, or of a beam that iterates.
     displacer.move_back()
     at_rest = [end_forces(ops, block) for block in mesh.blocks]
-    suspect = [np.zeros(len(block.tags), dtype=bool) for block in mesh.blocks]
-    reports = []
-    for moving in (mesh.is_translation, ~mesh.is_translation):
-        shape = displacer.steps * irregular(mesh.size) * moving
-        displacer.move(shape)
-        ahead = [end_forces(ops, block) for block in mesh.blocks]
-        if with_rows:
-            reports.append(report(ops, elements, shape, ahead))
-        displacer.move(-shape)
-        for i, each in enumerate(elements):
-            if not families.follows_increments(each.block.kind):
-                forwards, backwards = ahead[i] - at_rest[i], at_rest[i] - end_forces(ops, each.block)
-                suspect[i] |= _is_suspect(each, shape[each.block.dofs], forwards, backwards)
-    return Screening([np.flatnonzero(flags) for flags in suspect], reports)
+
+    suspects = []
+    for i, each in enumerate(elements):
+        is_suspect = np.zeros(len(each.block.tags), dtype=bool)
+        if not families.follows_increments(each.block.kind):
+            for shape, high, low in zip(shapes, ahead, back, strict=True):
+                is_suspect |= _is_suspect(each, shape[each.block.dofs], high[i] - at_rest[i], at_rest[i] - low[i])
+        suspects.append(np.flatnonzero(is_suspect))
+    return Screening(suspects, reports)
 
 
 def _is_suspect(elements: Elements, step: Array, forwards: Array, backwards: Array) -> Array:
