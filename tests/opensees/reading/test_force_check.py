@@ -1,12 +1,8 @@
-"""Elements that misreport themselves, and sound ones that could be mistaken for them."""
-
-from dataclasses import replace
+"""Gaps and contacts read by their state, and sound elements that the check must leave alone."""
 
 import numpy as np
 import pytest
 
-import ops_msrs as ms
-from ops_msrs.structure.core import core_of
 from ops_msrs_opensees.process.isolation import isolated
 from ops_msrs_opensees.reading import reader, row_check
 from ops_msrs_opensees.reading.displacing import displacing, end_forces
@@ -236,99 +232,6 @@ def test_sound_models_keep_their_tangent(name):
     assert_untouched()
 
 
-@pytest.mark.parametrize("dimensions", [2, 3])
-@pytest.mark.parametrize("kind", ["flatSliderBearing", "singleFPBearing"])
-def test_a_lifted_slider_leaves_the_bridge_as_if_it_were_not_there(dimensions, kind):
-    bearing = SPECIMENS[f"{dimensions}D {kind}"]
-
-    def lifted():
-        ops.uniaxialMaterial("ENT", 8, 2e6)
-        ops.element(kind, 1, 1, 2, *with_axial_material(bearing.add.arguments, 8))
-
-    periods = []
-    for add in (lifted, lambda: None):
-        specimen = replace(bearing, add=add, propped=True, algorithm=("KrylovNewton",))
-        specimen.build(loaded=False)
-        ops.timeSeries("Linear", 1)
-        ops.pattern("Plain", 1, 1)
-        ops.load(2, *specimen.point(0.0, 0.0, 1000.0), *[0.0] * (2 * dimensions - 3))
-        specimen.settle()
-        periods.append(read(specimen).periods)
-    assert periods[0] == pytest.approx(periods[1], rel=1e-9)
-
-
-def with_axial_material(arguments, tag):
-    place = arguments.index("-P") + 1
-    return (*arguments[:place], tag, *arguments[place + 1 :])
-
-
-@pytest.mark.parametrize("loaded", [False, True])
-@pytest.mark.parametrize("kind", ["elasticBeamColumn", "forceBeamColumn"])
-def test_corotational_offsets_have_the_periods_of_p_delta_offsets(kind, loaded):
-    specimen = SPECIMENS[f"2D {kind} Corotational offsets"]
-    specimen.build(loaded)
-    structure = read(specimen)
-    assert "the stiffness of element 1 measured from its forces" in repr(structure)
-    twin = SPECIMENS[f"2D {kind} PDelta offsets"]
-    twin.build(loaded)
-    assert structure.omega[:3] == pytest.approx(np.sqrt(ops.eigen("-fullGenLapack", 3)), rel=1e-3)
-
-
-def test_a_lead_rubber_bearing_has_its_elastic_stiffness_after_gravity():
-    """Its tangent then holds the ratio of two increments of round-off."""
-    SPECIMENS["3D LeadRubberX"].build()
-    rubber = 800.0 * np.pi / 4 * (0.8**2 - 0.15**2) / (20 * 0.01)  # G A / T_r
-    coupling = snapshot().model.stiffness.toarray()[0:2, 6:8]
-    assert coupling == pytest.approx(-rubber / 0.1 * np.eye(2), abs=1e-3 * rubber / 0.1)
-
-
-@pytest.mark.parametrize(
-    ("name", "transformation", "message"),
-    [
-        ("componentElement Corotational", "Corotational", "forces of element 1 do not follow its tangent"),
-        ("forceBeamColumnCBDI Corotational", "Corotational", "forces of element 1 do not follow its tangent"),
-        ("ElasticTimoshenkoBeam PDelta", "PDelta", "local forces or deformations of element 1 differ"),
-    ],
-)
-def test_offsets_that_cannot_be_put_right_are_warned_of(name, transformation, message):
-    offsets = (transformation, "-jntOffset", 0.1, 0.5, -0.2, -1.0)
-    replace(SPECIMENS[f"2D {name}"], transformation=offsets).build()
-    assert any(message in doubt for doubt in snapshot().doubts)
-
-
-def test_a_triple_pendulum_whose_top_turns_freely_keeps_its_tangent():
-    models.start(3, 6)
-    ops.node(1, 0.0, 0.0, 0.0)
-    ops.node(2, 0.0, 0.0, 0.3)
-    ops.fix(1, *[1] * 6)
-    ops.mass(2, 100.0, 100.0, 100.0, 0.0, 0.0, 0.0)
-    elements.properties(planar=False)
-    SPECIMENS["3D TripleFrictionPendulum"].add()
-    models.gravity(2)
-    with pytest.warns(ms.MsrsWarning, match="overturning moment of bearing 1 is left out"):
-        structure = ms.from_opensees(length_unit="m", up="z", modes=3)
-    assert structure.omega == pytest.approx(np.sqrt(ops.eigen("-fullGenLapack", 3)))
-
-
-@pytest.mark.parametrize("kind", ["dispBeamColumnNL", "forceBeamColumnCBDI", "componentElement"])
-def test_static_forces_of_beams_that_answer_in_the_plane_layout(kind):
-    """A cantilever of 8 m along z, whose local y is global x, under a load at its tip."""
-    models.start(3, 6)
-    ops.node(1, 0.0, 0.0, 0.0)
-    ops.node(2, 0.0, 0.0, 8.0)
-    ops.fix(1, *[1] * 6)
-    ops.mass(2, 100.0, 100.0, 100.0, 0.0, 0.0, 0.0)
-    elements.properties(planar=False)
-    ops.geomTransf("Linear", elements.TRIAL, 0.0, 1.0, 0.0)
-    SPECIMENS[f"3D {kind} Corotational"].add()
-    ops.timeSeries("Linear", 1)
-    ops.pattern("Plain", 1, 1)
-    ops.load(2, 2.0, 3.0, -5.0, 0.0, 0.0, 7.0)
-    models.static_analysis()
-    responses = core_of(ms.from_opensees(length_unit="m", up="z", responses="element")).responses
-    assert responses.static == pytest.approx([5, -2, -3, -7, 24, -16, -5, 2, 3, 7, 0, 0], abs=1e-3)
-
-
 def test_end_forces_that_do_not_balance_the_loads_are_named():
     models.cable_stayed()
     mesh = read_mesh(ops)
@@ -363,64 +266,3 @@ def test_random_corotational_offsets_match_a_static_run(seed):
     specimen.build()
     error, where = static_run_misfit(specimen, read(specimen))
     assert error < 1e-3, where
-
-
-def shaken(specimen, *, read_first):
-    """The end of a time history that follows gravity."""
-    specimen.build()
-    if read_first:
-        read(specimen)
-    ops.wipeAnalysis()
-    ops.timeSeries("Trig", 5, 0.0, 9.0, 0.5, "-factor", 4.0)
-    ops.pattern("UniformExcitation", 5, 1, "-accel", 5)
-    ops.constraints("Transformation")
-    ops.numberer("Plain")
-    ops.system("FullGeneral")
-    ops.test("NormDispIncr", 1e-12, 200)
-    ops.algorithm("Newton")
-    ops.integrator("Newmark", 0.5, 0.25)
-    ops.analysis("Transient")
-    assert ops.analyze(20, 0.01) == 0
-    return [*ops.nodeDisp(2), *ops.eleForce(1)]
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "3D LeadRubberX",
-        "3D ElastomericX",
-        "3D HDR",
-        "3D FPBearingPTV",
-        "3D TripleFrictionPendulum",
-        "3D singleFPBearing",
-        "2D elastomericBearingBoucWen",
-        "2D forceBeamColumn Corotational offsets",
-        "2D spring of HyperbolicGapMaterial",
-    ],
-)
-def test_reading_in_place_gives_the_same_reading_and_the_same_later_analysis(name, monkeypatch):
-    specimen = SPECIMENS[name]
-    specimen.build()
-    forked = read(specimen)
-    expected = shaken(specimen, read_first=False)
-    monkeypatch.setenv("OPS_MSRS_NO_FORK", "1")
-    assert shaken(specimen, read_first=True) == pytest.approx(expected, rel=1e-7, abs=1e-10)
-    specimen.build()
-    in_place = read(specimen)
-    assert in_place.responses.equals(forked.responses)
-    assert in_place.periods == pytest.approx(forked.periods, rel=1e-9)
-
-
-def test_in_place_a_model_without_gaps_or_bearings_keeps_its_analysis(no_fork, recwarn):
-    models.cable_stayed()
-    assert "read in place without the check against its forces" in repr(ms.from_opensees(length_unit="m", modes=2))
-    assert not recwarn
-    assert ops.analyze(1) == 0
-
-
-def test_in_place_the_check_is_skipped_where_it_would_disturb_an_element(no_fork):
-    SPECIMENS["3D ShellNLDKGQ"].build()
-    ops.uniaxialMaterial(BACKFILL[0], 9, *BACKFILL[1:])
-    with pytest.warns(ms.MsrsWarning, match="not checked .* would disturb the ShellNLDKGQ elements"):
-        ms.from_opensees(length_unit="m", up="z", modes=2)
-    assert ops.analyze(1) == 0
