@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -28,9 +27,11 @@ from ops_msrs_opensees.devices.springs import Spring, springs_of, two_node_kinds
 from ops_msrs_opensees.devices.testing import tested
 from ops_msrs_opensees.process.library import load_opensees
 from ops_msrs_opensees.reading import reader
+from ops_msrs_opensees.reading.mesh import OpenSees
 
 GOOD_FIT = 0.10
-"""A larger misfit is named in a doubt. Codes let the devices that are delivered differ from their design by as much."""
+"""A larger misfit is named in a doubt. The limit is a judgement: smooth isolators come out below it, and loops that
+pinch or do not follow Masing's rule above it."""
 NO_FIT = 0.5
 """With a larger misfit a law misses over a quarter of the force's mean square, and is not used."""
 
@@ -161,8 +162,9 @@ def find_devices(
 
 
 def _without_tests(
-    ops: Any, wishes: Mapping[Spring, Wishes], makeups: Mapping[int, printed.Makeup], findings: _Findings, why: str
+    ops: OpenSees, wishes: Mapping[Spring, Wishes], makeups: Mapping[int, printed.Makeup], findings: _Findings, why: str
 ) -> None:
+    """Place the user's laws, and doubt every spring that the printout does not show to be plainly elastic."""
     for spring, wish in wishes.items():
         makeup = makeups.get(spring.tag, printed.Makeup())
         active = {channel for channel, name in enumerate(spring.components) if name in makeup.components}
@@ -205,6 +207,7 @@ def _with_tests(
     elastic: set[Channel],
     findings: _Findings,
 ) -> None:
+    """Fit the laws of the devices among ``screens``. The ``elastic`` channels are none, unless they are named."""
     by_spring: defaultdict[Spring, dict[int, Screen]] = defaultdict(dict)
     for (spring, channel), screen in screens.items():
         by_spring[spring][channel] = screen
@@ -235,6 +238,7 @@ def _with_tests(
 
 
 def _needs_fit(screen: Screen) -> bool:
+    """Neither a linear spring with a linear dashpot does, nor a channel that gives no force at all."""
     if screen.is_straight and not screen.brace:
         return not screen.has_linear_dashpot
     return bool(screen.brace or screen.has_dashpot or not screen.is_slack)
@@ -256,14 +260,21 @@ def _at_tangent(spring: Spring, channel: int, screen: Screen, is_device: bool, f
 
 
 def _judge(spring: Spring, found: Identified, screens: Mapping[int, Screen], findings: _Findings) -> None:
+    """Use the laws that were found, or keep the tangent, and say what is doubtful."""
     misfit = "" if np.isnan(found.misfit) else f"with a misfit of {found.misfit:.0%}"
-    if found.laws and found.misfit <= NO_FIT:
+    if len(found.laws) == 1 and isinstance(law := found.laws[0], Linear) and not law.damping:
+        # A plain spring is no device. It was barely non-linear, or else its test contradicts its tangent.
+        departure = abs(screens[found.channels[0]].tangent / law.stiffness - 1)
+        if max(departure, found.misfit) > GOOD_FIT:
+            findings.doubt("no law", spring, found.channels)
+    elif found.laws and found.misfit <= NO_FIT:
         findings.device(spring, found)
         if found.misfit > GOOD_FIT:
             findings.doubt("poor fit", spring, found.channels, misfit)
         if np.isfinite(found.breaks_at):
             findings.doubt("breaks", spring, found.channels, f"beyond {found.breaks_at:.3g}")
         return
-    findings.doubt("no law" if misfit else "failed", spring, found.channels, misfit)
+    else:
+        findings.doubt("no law" if misfit else "failed", spring, found.channels, misfit)
     for channel in found.channels:
         findings.keep_linear(spring, channel, screens[channel])

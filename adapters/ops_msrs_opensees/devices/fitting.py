@@ -19,7 +19,7 @@ AMPLITUDES = np.array([0.0005, 0.002, 0.008, 0.02, 0.05, 0.12, 0.3])
 # What the motions up to each amplitude count for, and those beyond the last. Design displacements are 20 to 300 mm.
 _IMPORTANCE = np.array([0.1, 0.15, 0.3, 1.0, 1.0, 1.0, 1.0, 0.3])
 _LEAST_SCALE = 0.01  # of the largest force; an open gap has no force of its own to measure an error against
-_GOOD = 0.025  # a weighted error at which no term is added; the strength of a real device is known far less well
+_GOOD = 0.025  # a weighted error at which no term is added. This and the next are empirical.
 _WORTHWHILE = 0.88  # a term must bring the error below this share of what it was
 _MOST_TERMS = 5
 _SIMPLER = 1.1  # a term that comes earlier in the search wins unless its error is this many times a later one's

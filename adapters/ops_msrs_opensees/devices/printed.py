@@ -6,9 +6,9 @@ import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ops_msrs.structure.model import COMPONENTS
+from ops_msrs_opensees.reading.mesh import OpenSees
 
 _DIRECTIONS = dict(zip(("P", "Vy", "Vz", "T", "My", "Mz"), COMPONENTS, strict=False))
 _ELASTIC = re.compile(
@@ -30,7 +30,7 @@ class Makeup:
     """Those whose material is a p-y, t-z or q-z curve."""
 
 
-def makeups(ops: Any) -> dict[int, Makeup]:
+def makeups(ops: OpenSees) -> dict[int, Makeup]:
     """By tag. The printout is not valid JSON, since many materials write plain text into it."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.json")

@@ -21,6 +21,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._progress import progress
 from ops_msrs.structure.assembly import Snapshot
 from ops_msrs_opensees.devices.springs import Spring
+from ops_msrs_opensees.reading.mesh import OpenSees
 
 SLOW = 20.0
 """A time step, in seconds, in which a damper relaxes and friction is at rest. LeadRubberX's cooling is unstable in
@@ -57,7 +58,7 @@ Job: TypeAlias = tuple[Spring, Motion]
 
 
 class Rig:
-    def __init__(self, ops: Any, snapshot: Snapshot, springs: Sequence[Spring], *, may_end_process: bool) -> None:
+    def __init__(self, ops: OpenSees, snapshot: Snapshot, springs: Sequence[Spring], *, may_end_process: bool) -> None:
         """With ``may_end_process``, an element that hangs ends the process."""
         self._ops, self._model, self._displacement = ops, snapshot.model, snapshot.displacement
         self._has_timer = may_end_process and hasattr(signal, "setitimer")
@@ -199,7 +200,7 @@ def _apart(jobs: Sequence[Job]) -> list[list[Job]]:
     return [members for members, _, _ in batches]
 
 
-def _strip(ops: Any, elements: set[int], nodes: set[int]) -> None:
+def _strip(ops: OpenSees, elements: set[int], nodes: set[int]) -> None:
     ops.wipeAnalysis()
     ops.remove("recorders")
     for tag in ops.getPatterns():
@@ -213,7 +214,7 @@ def _strip(ops: Any, elements: set[int], nodes: set[int]) -> None:
     ops.rayleigh(0.0, 0.0, 0.0, 0.0)
 
 
-def _hold(ops: Any, nodes: set[int], dimensions: int, spare_node: int) -> None:
+def _hold(ops: OpenSees, nodes: set[int], dimensions: int, spare_node: int) -> None:
     """Hold every DOF, and add one idle spring, since OpenSees ends its process if it has no equation to solve."""
     ops.model("basic", "-ndm", dimensions, "-ndf", dimensions)
     with contextlib.suppress(ops.OpenSeesError):  # an earlier rig in this process has made them

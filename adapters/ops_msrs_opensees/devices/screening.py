@@ -23,6 +23,7 @@ _QUARTER = 0.25  # as ``LinearRange`` is defined
 _INSTANT = 1e-7  # s; too short for the piston of a damper behind a brace to move
 _AXIAL_PUSH = np.linspace(0.3, 2.1, 7)  # times the deformation under its weight
 _NUDGE = 1e-6  # of the jolt; some bearings skip a step that leaves their shear as it was
+_NO_DASHPOT = 1e-6  # of the slow force; soil springs have a trace of a dashpot even if they are given none
 _SLACK = 0.02  # of the stiffness on the other side
 
 
@@ -65,7 +66,8 @@ class Screen:
 
     @property
     def has_dashpot(self) -> bool:
-        return bool(self.dashpot.force[-1] > self.noise)
+        slow = min(float(np.abs(push.force).max()) for push in self.pushes)
+        return bool(self.dashpot.force[-1] > self.noise + _NO_DASHPOT * slow)
 
     @property
     def damping(self) -> float:

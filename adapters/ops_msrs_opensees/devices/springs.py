@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +18,7 @@ from ops_msrs.structure.devices.laws import Law
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.responses import Rows
 from ops_msrs_opensees.reading import families
+from ops_msrs_opensees.reading.mesh import OpenSees
 
 _MADE_OF_MATERIALS = ("ZeroLength", "TwoNodeLink", "Truss", "LinearElasticSpring")
 _ALONG_GLOBAL_AXES = ("TFP", "Unknown")  # bearings whose first deformation is not the axial one
@@ -144,7 +144,7 @@ def _spread(values: Array, columns: Array, width: int) -> sparse.csr_array:
     return sparse.csr_array((values[rows, own], (rows, columns[own])), shape=(len(values), width))
 
 
-def two_node_kinds(ops: Any, model: Model) -> dict[int, str]:
+def two_node_kinds(ops: OpenSees, model: Model) -> dict[int, str]:
     """The type of every element that may be a spring, by tag."""
     has_two = (model.elements[:, 1:] >= 0).sum(axis=1) == 2
     kinds = {tag: ops.eleType(tag) for tag in model.elements[has_two, 0].tolist()}
@@ -152,7 +152,7 @@ def two_node_kinds(ops: Any, model: Model) -> dict[int, str]:
 
 
 def springs_of(
-    ops: Any, snapshot: Snapshot, groups: Sequence[Rows], kinds: dict[int, str], metres: float, up: str
+    ops: OpenSees, snapshot: Snapshot, groups: Sequence[Rows], kinds: dict[int, str], metres: float, up: str
 ) -> list[Spring]:
     """Those of ``kinds``, with the channels of their deformation rows in ``groups``."""
     model = snapshot.model

@@ -62,6 +62,18 @@ def test_a_model_without_devices_has_none(build):
     assert (found.devices, found.ranges, found.doubts) == ([], [], [])
 
 
+def test_a_row_of_bearings_far_below_the_deck_is_no_footing():
+    deck(3)
+    ops.uniaxialMaterial("Steel01", TRIAL, 200.0, 2e4, 0.1)
+    for tag in (11, 12, 13):
+        for node in (tag, tag + 10):
+            ops.node(node, 0.0, 2.0 * (tag - 12), -6.0)
+        ops.fix(tag + 10, *[1] * 6)
+        ops.rigidLink("beam", 2, tag)
+        ops.element("zeroLength", tag, tag + 10, tag, "-mat", TRIAL, "-dir", 1)
+    assert names(found_in_live_model()) == ["11 (ux)", "12 (ux)", "13 (ux)"]
+
+
 def hinge():
     deck(2)
     ops.uniaxialMaterial("Steel01", TRIAL, 3e3, 1e6, 0.02)

@@ -288,3 +288,21 @@ def test_a_spring_that_no_earthquake_takes_off_its_line_is_left_alone(material):
     spring(*material)
     found = found_in_live_model()
     assert (found.devices, found.ranges, found.doubts) == ([], [], [])
+
+
+def test_a_spring_that_is_barely_bent_is_no_device():
+    spring("Steel01", 200.0, 2e4, 0.93)
+    found = found_in_live_model()
+    assert (found.devices, found.ranges, found.doubts) == ([], [], [])
+
+
+@pytest.mark.parametrize("material", [("PySimple1", 1, 5e3, 1e-4, 0.3), ("TzSimple1", 1, 5e3, 1e-4)])
+def test_a_lone_soil_spring_only_has_a_range(material):
+    spring(*material)
+    found = found_in_live_model()
+    assert (found.devices, found.doubts) == ([], [])
+    ops.testUniaxialMaterial(TRIAL)
+    tangent, limit = ops.getTangent(), found.ranges[0].limit
+    for deformation in np.linspace(0, limit, 50).tolist():
+        ops.setStrain(deformation)
+    assert ops.getStress() == pytest.approx(0.75 * tangent * limit, rel=0.05)
