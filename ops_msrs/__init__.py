@@ -35,7 +35,7 @@ a deck of three spans (nodes 1 to 7) on rollers and on two piers (elements and b
 49,259 kN m
 """
 
-from ops_msrs import coherency, plots, psd, responses, results, spectra
+from ops_msrs import coherency, devices, plots, psd, responses, results, spectra
 from ops_msrs._entry_points import from_opensees, load_opensees, peak_factor_study, time_history, validate
 from ops_msrs._errors import InputError, ModelError, MsrsError, MsrsWarning, OpenSeesError
 from ops_msrs._version import __version__
@@ -82,6 +82,7 @@ __all__ = [
     "column_drift",
     "column_spectrum",
     "design_check",
+    "devices",
     "equipment_modes",
     "equipment_response",
     "floor_spectrum",

@@ -65,6 +65,10 @@ class Result:
         """The few rows that the summary shows."""
         return self._frame
 
+    def _further_tables(self) -> list[pd.DataFrame]:
+        """Any that the summary shows after those rows."""
+        return []
+
     def summary(self) -> str:
         """The result in brief, as ``print`` shows it.
 
@@ -73,14 +77,18 @@ class Result:
         str
             A title, the rows that matter most, and the notes.
         """
-        rows = self._highlights().to_string(float_format=number, na_rep="-", max_rows=_MOST_ROWS)
+        tables = self._highlights(), *self._further_tables()
+        rows = "\n\n".join(table.to_string(float_format=number, na_rep="-", max_rows=_MOST_ROWS) for table in tables)
         return "\n".join([self._title(), rows, *bullets(self.notes)])
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        rows = self._highlights().to_html(float_format=number, na_rep="-", max_rows=_MOST_ROWS, escape=True)
+        tables = self._highlights(), *self._further_tables()
+        rows = "".join(
+            each.to_html(float_format=number, na_rep="-", max_rows=_MOST_ROWS, escape=True) for each in tables
+        )
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return f"<p><b>{html.escape(self._title())}</b></p>{rows}<ul>{notes}</ul>"
 

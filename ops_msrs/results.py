@@ -16,8 +16,8 @@ from ops_msrs.analysis.uncoupled import Uncoupled
 from ops_msrs.design.capacity_check import DesignCheck
 from ops_msrs.ground.record import RecordSpectrum
 from ops_msrs.histories.time_history import TimeHistoryResult
-from ops_msrs.validation.comparison import Validation
 from ops_msrs.validation.nazmy import PeakFactorStudy
+from ops_msrs.validation.result import Validation
 
 __all__ = [
     "ColumnDrift",

@@ -12,8 +12,10 @@ from ops_msrs._errors import InputError
 from ops_msrs.analysis.rules import RuleName
 from ops_msrs.analysis.rules.calculation import Calculation
 from ops_msrs.ground.excitation import Excitation, SupportKey
+from ops_msrs.histories.device_engine import DashpotEngine, NonlinearEngine
+from ops_msrs.histories.engine_protocol import Engine
 from ops_msrs.histories.ensemble import AnyExecutor, Resources
-from ops_msrs.histories.modal_engine import Engine, ModalEngine
+from ops_msrs.histories.modal_engine import ModalEngine
 from ops_msrs.histories.time_history import TimeHistoryResult, Window, job_for, run_job
 from ops_msrs.motions.motions import Motions
 from ops_msrs.motions.simulation import simulate_problem
@@ -22,7 +24,8 @@ from ops_msrs.spectral.peak_distribution import PeakFactor
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure, check_structure
 from ops_msrs.validation import nazmy
-from ops_msrs.validation.comparison import Validation, compare
+from ops_msrs.validation.comparison import compare
+from ops_msrs.validation.result import Validation
 
 EngineName: TypeAlias = Literal["modal", "opensees"]
 WhoseDamping: TypeAlias = Literal["structure", "model"]
@@ -41,14 +44,19 @@ def _engine(
     check.one_of("engine", name, ("opensees", "modal"))
     check.one_of("damping", damping, ("structure", "model"))
     check_structure(structure)
+    steps = None if substeps is None else check.whole("substeps", substeps)
     if name == "modal":
         if damping == "model":
             raise InputError('damping="model" needs engine="opensees".')
-        return ModalEngine(structure, dt, bool(missing_mass))
+        released = core_of(structure).released
+        if released is None:
+            return ModalEngine(structure, dt, bool(missing_mass))
+        if released.mechanisms.is_linear:
+            return DashpotEngine(structure, dt, bool(missing_mass))
+        return NonlinearEngine.checked(structure, dt, bool(missing_mass), steps)
     from ops_msrs_opensees.history.opensees_engine import OpenSeesEngine
     from ops_msrs_opensees.process.model_source import source_of
 
-    steps = None if substeps is None else check.whole("substeps", substeps)
     source = source_of(builder, script) or core_of(structure).source
     return OpenSeesEngine.checked(structure, source, dt, steps, damping == "model")
 
@@ -91,7 +99,7 @@ def time_history(
         Whether the modal engine adds the static response of the modes left out.
     damping : {"structure", "model"}, default "structure"
         The OpenSees engine's damping: the structure's, on the dynamic part of the motion, or the model's own, which
-        acts on the total velocity.
+        acts on the velocity relative to the supports' mean.
     substeps : int, optional
         The OpenSees engine's steps for each step of the motions. By default they are chosen from the periods.
     builder : callable, optional
@@ -186,7 +194,7 @@ def validate(
         The highest frequency of the ground motion, in Hz.
     damping : {"structure", "model"}, default "structure"
         The OpenSees engine's damping: the structure's, on the dynamic part of the motion, or the model's own, which
-        acts on the total velocity.
+        acts on the velocity relative to the supports' mean.
     substeps : int, optional
         The OpenSees engine's steps for each step of the motions. By default they are chosen from the periods.
     builder : callable, optional
@@ -265,7 +273,7 @@ def peak_factor_study(
         Whether the modal engine adds the static response of the modes left out.
     damping : {"structure", "model"}, default "structure"
         The OpenSees engine's damping: the structure's, on the dynamic part of the motion, or the model's own, which
-        acts on the total velocity.
+        acts on the velocity relative to the supports' mean.
     substeps : int, optional
         The OpenSees engine's steps for each step of the motions. By default they are chosen from the periods.
 

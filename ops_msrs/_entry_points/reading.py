@@ -8,10 +8,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
-from ops_msrs._errors import warn
+from ops_msrs._errors import OpenSeesError, warn
 from ops_msrs.structure.assembly import Options, assemble
+from ops_msrs.structure.constrained import Snapshot
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.damping import Damping
+from ops_msrs.structure.devices.choice import DevicesArgument
 from ops_msrs.structure.selection import Request
 from ops_msrs.structure.structure import Structure
 from ops_msrs.structure.supports import SupportsArgument
@@ -53,6 +55,7 @@ def from_opensees(
     responses: Request | Iterable[Request] | None = None,
     builder: Callable[[], object] | None = None,
     script: str | os.PathLike[str] | None = None,
+    devices: DevicesArgument = None,
 ) -> Structure:
     """Read an OpenSeesPy model, linearised at its current state.
 
@@ -86,6 +89,12 @@ def from_opensees(
         A Python script that builds the model, in place of ``builder``. It runs unmodified in a new process, and its
         model is taken before its earthquake, before its ``wipe()``, or at its end. ``Structure.state`` says where, and
         which model it is if there are several.
+    devices : bool or mapping, optional
+        By default every spring, link and bearing is tested, and isolators, sliders, dampers and gaps get the law that
+        fits them. False keeps every element at its tangent. A mapping by element tag changes this for some: False keeps
+        that element at its tangent, True makes a device of a spring that is none by default, such as a pier's hinge,
+        and a law of ``ms.devices``, or a list of laws in parallel, replaces what was found. For an element that acts
+        in several directions, give a mapping by component: ``{7: {"ux": law, "uy uz": False}}``.
 
     Returns
     -------
@@ -112,19 +121,28 @@ def from_opensees(
     from ops_msrs_opensees.process import model_source
 
     model_source.stop_if_building()
-    options = Options.checked(length_unit, modes, damping, up, supports, responses)
+    options = Options.checked(length_unit, modes, damping, up, supports, responses, devices)
     return read_structure(options, model_source.source_of(builder, script))
 
 
 def read_structure(options: Options, origin: bytes | None, log: Callable[[str], object] | None = None) -> Structure:
     """Read the model that ``origin`` builds, or the live one. ``log`` receives what the reading process printed."""
+    from ops_msrs_opensees import snapshot as reading
     from ops_msrs_opensees.process import isolation, model_source
-    from ops_msrs_opensees.reading import reader
 
     if origin is None and not isolation.can_fork():
-        return assemble(reader.read(options.requests, restore=True), options)
-    task = partial(model_source.with_doubts, partial(reader.read, options.requests))
-    snapshot, doubts = isolation.isolated(task, origin, log)
+        return assemble(reading.take(options, in_place=True), options)
+
+    def read(after_crash: bool) -> tuple[Snapshot, list[str]]:
+        take = partial(reading.take, options, after_crash=after_crash)
+        return isolation.isolated(partial(model_source.with_doubts, take), origin, log)
+
+    try:
+        snapshot, doubts = read(after_crash=False)
+    except OpenSeesError:
+        if isolation.can_fork():
+            raise
+        snapshot, doubts = read(after_crash=True)  # without a fork, one element's test can end the whole reading
     notes = [warn(doubt) for doubt in doubts]  # first, since the wrong model may explain an error that follows
     structure = assemble(snapshot, options)
     return replace(structure, notes=(*notes, *structure.notes), _core=replace(core_of(structure), source=origin))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
@@ -16,14 +16,17 @@ from ops_msrs._plotting import bars
 from ops_msrs.analysis.contributions import Contributions, contributions
 from ops_msrs.analysis.correlations import Correlations, correlations
 from ops_msrs.analysis.peak_table import PeakTable
+from ops_msrs.analysis.rule_solution import solve
 from ops_msrs.analysis.rules import RuleName
 from ops_msrs.analysis.rules.calculation import DEFAULT_TOLERANCE, Calculation
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.problem import Problem, choose_field
-from ops_msrs.spectral.covariance import Parts, expand
+from ops_msrs.spectral.covariance import Parts
 from ops_msrs.spectral.peak_distribution import PeakFactor
-from ops_msrs.structure.core import core_of
+from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.core import Core, core_of
 from ops_msrs.structure.grouping import WIDEST
+from ops_msrs.structure.linear_ranges import range_doubts
 from ops_msrs.structure.response_table import NEGLIGIBLE, significant
 from ops_msrs.structure.structure import Structure
 
@@ -111,8 +114,12 @@ class MsrsResult(PeakTable):
         Correlations
             With the tables ``ground``, ``ground_oscillator`` and ``oscillators``, which have no unit.
         """
-        field = choose_field(self._calculation.fields, component)
-        return correlations(self._calculation.for_correlations, field)
+        calculation = self._with_real_modes(None)
+        return correlations(calculation.for_correlations, choose_field(calculation.fields, component))
+
+    def _with_real_modes(self, row: int | None) -> Calculation:
+        integration = self._outcome.with_real_modes(self._calculation.integration, row)
+        return replace(self._calculation, integration=integration)
 
     def contributions(self, response: Sequence[object]) -> Contributions:
         """The squared peak of one response by mode, by support and by pair of supports.
@@ -129,7 +136,7 @@ class MsrsResult(PeakTable):
         """
         row = core_of(self.structure).responses.position(response)
         peak = self._frame["peak"].iloc[row]
-        calculation = self._calculation
+        calculation = self._with_real_modes(row)
         scales = calculation.scaled(calculation.fields).scales
         return contributions(calculation.for_correlations, calculation.fields, scales, response, peak**2)
 
@@ -229,24 +236,31 @@ def tabulate(calculation: Calculation) -> MsrsResult:
     """Work a calculation through to its table."""
     problem, rule = calculation.problem, calculation.rule
     structure, duration = problem.structure, problem.duration
-    varying = calculation.varying()
-    uniform = calculation.uniform(varying)
-    # One pass over the responses serves both.
-    expanded = expand(structure, [*varying.covariances, *uniform.covariances])
-    count = len(varying.covariances)
-    moments, uniform_moments = expanded[:count], expanded[count:]
-
-    columns = _columns(calculation, moments, rule.peak(uniform_moments, duration))
-    notes = list(problem.notes)
-    peaks = rule.distribution(moments, duration)
+    solved = solve(calculation)
+    columns = _columns(calculation, solved.moments, solved.uniform)
+    notes = [*problem.notes, *solved.notes]
+    peaks = rule.distribution(solved.moments, duration)
     if peaks is not None:
         columns |= peaks.columns()
         notes.append(f"Peak factors: {rule.model.description}, over {duration:g} s.")
-    error = max(varying.error, uniform.error)
-    notes += calculation.integration.notes(problem.fields, duration, error)
+    notes += calculation.integration.notes(problem.fields, solved.outcome.first_period, duration, solved.error)
     frame = pd.DataFrame(columns, index=structure.responses)
     notes += _split_foundation(problem, frame)
-    return MsrsResult(frame, tuple(notes), structure, peaks, error, calculation)
+    notes += range_doubts(structure, columns["peak"])
+    return MsrsResult(frame, tuple(notes), structure, peaks, solved.outcome, solved.error, calculation)
+
+
+def peaks_with(result: MsrsResult, gains_for: Callable[[Calculation], Sequence[Processes]]) -> Array:
+    """The peaks if the spectra were multiplied by some gains, while the devices keep their effective properties."""
+    return np.asarray(
+        np.max([each.peaks_with(core, gains_for(each)) for each, core in calculations_of(result)], axis=0)
+    )
+
+
+def calculations_of(result: MsrsResult) -> list[tuple[Calculation, Core]]:
+    """The linear calculations behind a result, each with its responses: one, or one for each state of the gaps."""
+    calculation, systems = result._calculation, result._outcome.systems  # noqa: SLF001 - this module owns the class
+    return [(calculation.on(each), each.core) for each in systems] or [(calculation, core_of(result.structure))]
 
 
 def _columns(calculation: Calculation, moments: Sequence[Parts], uniform: Array) -> dict[str, Array]:

@@ -10,10 +10,12 @@ import pandas as pd
 
 from ops_msrs import _checks as check
 from ops_msrs._errors import InputError
+from ops_msrs.analysis.equivalent_linear.outcome import Outcome
 from ops_msrs.ground import peak_factors
 from ops_msrs.spectral.peak_distribution import Peaks, by_response
 from ops_msrs.structure.response_table import ResponseTable
 
+_MOST_DEVICES = 12  # in a summary
 _SUREST = 1 - 1e-12  # nearer to 1, round-off decides the fractile
 
 
@@ -22,6 +24,27 @@ class PeakTable(ResponseTable):
     """``_peaks`` is None if the analysis gave only the mean of each peak."""
 
     _peaks: Peaks | None
+    _outcome: Outcome
+
+    @property
+    def devices(self) -> pd.DataFrame:
+        """Each device at its mean peak, by element tag, in the model's units. It has no rows without devices.
+
+        ``component`` names the deformation that it acts on. ``displacement`` and ``force`` are from the earthquake
+        alone, and in two directions they are the resultants. ``effective_stiffness`` is the secant of its springs.
+        ``effective_damping`` is the ratio E / (2π force displacement), where E is the energy that a cycle loses; it
+        is 0.5 for a damper alone. ``effective_dashpot`` is the linear dashpot that stands in for all its losses.
+        """
+        return self._outcome.devices.copy()
+
+    @property
+    def effective_modes(self) -> pd.DataFrame:
+        """By mode, the ``period`` (s) and the ``damping`` ratio with the devices at their effective properties."""
+        return self._outcome.modes.copy()
+
+    def _further_tables(self) -> list[pd.DataFrame]:
+        devices = self._outcome.devices
+        return [devices.nlargest(_MOST_DEVICES, "displacement").sort_index()] if len(devices) else []
 
     def _distribution(self) -> Peaks:
         if self._peaks is None:

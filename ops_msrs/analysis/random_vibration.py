@@ -14,7 +14,11 @@ from ops_msrs import _checks as check
 from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError
 from ops_msrs._plotting import curves, words
+from ops_msrs._units import metres_per
 from ops_msrs.analysis.contributions import Contributions, Factors, contributions, default_omega_o
+from ops_msrs.analysis.equivalent_linear.iteration import linearise
+from ops_msrs.analysis.equivalent_linear.methods import ByRandomVibration
+from ops_msrs.analysis.equivalent_linear.outcome import Outcome, envelope, method_notes
 from ops_msrs.analysis.peak_table import PeakTable
 from ops_msrs.analysis.rules.calculation import DEFAULT_TOLERANCE
 from ops_msrs.analysis.stationary_limits import remove_divergent, spectrum_mismatch
@@ -22,17 +26,18 @@ from ops_msrs.analysis.uncoupled import ModalForm, Uncoupled
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
 from ops_msrs.problem import Problem, choose_field
-from ops_msrs.spectral.covariance import Covariance, Parts, expand
+from ops_msrs.spectral.covariance import Parts, expand
 from ops_msrs.spectral.cross_spectrum import transfer
 from ops_msrs.spectral.integration import Integration
 from ops_msrs.spectral.peak_distribution import PeakFactor, PeakModel, Peaks
+from ops_msrs.spectral.stationary import Stationary
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.linear_ranges import range_doubts
 from ops_msrs.structure.structure import Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ORDERS = (0, 1, 2)  # of the spectral moments that a peak factor needs
 _LOWEST_PLOTTED, _PLOTTED_POINTS = 0.1, 1500  # rad/s; up to 50 Hz the steps are 0.5 %, which shows a resonance
 _PLOTTED_RANGE = 1e-10  # of a density's peak; lower values would squash the plot
 
@@ -92,30 +97,38 @@ class RandomVibrationResult(PeakTable):
         pandas.DataFrame
             By ``omega``, with a column for each response, in the square of its unit for each rad/s.
         """
-        structure, integration = self.structure, self._integration
+        structure = self.structure
         is_one_response = bool(responses) and isinstance(responses[0], str)
         keys = [responses] if is_one_response else responses
         rows = [core_of(structure).responses.position(key) for key in keys]
         at = self._frequencies(omega)
-        # The transfer functions from the ground's acceleration to s, to u'' below the cut-off, and to u
-        to_oscillators = transfer(at, structure.omega, structure.damping)
-        to_acceleration = at < integration.cutoff
-        to_displacement = np.zeros(at.size) if dynamic else -(at**-2.0)
-
+        gains = [self._gain(row, at, dynamic) for row in rows]
         density = np.zeros((at.size, len(rows)))
         for field in self._fields:
             spectrum = field.cross_spectrum(at)
-            for column, row in enumerate(rows):
-                own = Factors.of(structure, field, integration.unit_scales(field), row)
-                gain = own.oscillators @ to_oscillators
-                gain += np.outer(own.acceleration, to_acceleration)
-                gain += np.outer(own.displacement, to_displacement)
-                density[:, column] += np.einsum("kw,wkl,lw->w", gain, spectrum, gain.conj()).real
+            for column, of_support_dofs in enumerate(gains):
+                gain = of_support_dofs @ field.projection
+                density[:, column] += np.einsum("wk,wkl,wl->w", gain, spectrum, gain.conj()).real
         return pd.DataFrame(np.maximum(density, 0), pd.Index(at, name="omega"), structure.responses[rows])
+
+    def _gain(self, row: int, omega: Array, dynamic: bool) -> Array:
+        """From the supports' accelerations, in m/s², to one response: (frequency, support DOF)."""
+        system, integration = self._outcome.system_of(row), self._integration
+        own = (core_of(self.structure) if system is None else system.core).coefficients([row])
+        if system is not None and system.poles is not None:
+            gain = system.poles.transfer(omega, own.modal.ravel())
+        else:
+            modes = system or self.structure
+            gain = transfer(omega, modes.omega, modes.damping).T @ (modes.participation * own.modal).T
+        if integration.missing_mass:
+            gain += (omega[:, None] < integration.cutoff) * own.residual
+        if not dynamic:
+            gain -= own.influence / omega[:, None] ** 2
+        return np.asarray(gain / metres_per(self.structure.length_unit))
 
     def _frequencies(self, omega: ArrayLike | None) -> Array:
         if omega is None:
-            cutoff, modes = self._integration.cutoff, self.structure.omega
+            cutoff, modes = self._integration.cutoff, 2 * np.pi / self._outcome.modes["period"].to_numpy()
             return np.union1d(np.geomspace(_LOWEST_PLOTTED, cutoff, _PLOTTED_POINTS), modes[modes < cutoff])
         given = np.atleast_1d(check.non_negative_array("omega", omega))
         if not given.all():
@@ -158,11 +171,12 @@ class RandomVibrationResult(PeakTable):
         Contributions
             With the columns ``value``, in the square of the response's unit, and ``share``.
         """
-        row = self._frame.iloc[core_of(self.structure).responses.position(response)]
+        position = core_of(self.structure).responses.position(response)
+        row, integration = self._frame.iloc[position], self._outcome.with_real_modes(self._integration, position)
         no_total = bool(np.isnan(row["lambda0"]))
         variance = row["lambda0_dynamic" if no_total else "lambda0"]
-        scales = [self._integration.unit_scales(field) for field in self._fields]
-        return contributions(self._integration, self._fields, scales, response, variance, dynamic_only=no_total)
+        scales = [integration.unit_scales(field) for field in self._fields]
+        return contributions(integration, self._fields, scales, response, variance, dynamic_only=no_total)
 
     def uncoupled(
         self,
@@ -188,9 +202,12 @@ class RandomVibrationResult(PeakTable):
         Uncoupled
             With the coefficients and the modal moments.
         """
-        integration, field = self._integration, choose_field(self._fields, component)
         row = core_of(self.structure).responses.position(response)
-        own = Factors.of(self.structure, field, integration.unit_scales(field), row)
+        integration, field = (
+            self._outcome.with_real_modes(self._integration, row),
+            choose_field(self._fields, component),
+        )
+        own = Factors.of(integration.structure, field, integration.unit_scales(field), row)
         chosen = default_omega_o(integration) if omega_o is None else check.positive("omega_o", omega_o)
         return Uncoupled(chosen, ModalForm(chosen, integration, field, own.oscillators))
 
@@ -257,27 +274,32 @@ def random_vibration(
     fields = [field.simplest() for field in problem.consistent_fields]
     notes = list(problem.notes)
 
-    by_field, error = [], 0.0
-    for field in fields:
-        spectrum = integration.spectrum(field, _ORDERS)
-        integrals = [integration.integrals(spectrum, order) for order in _ORDERS]
-        scales = integration.unit_scales(field)
-        by_field.append([Covariance.of(structure, field.projection, each, scales) for each in integrals])
-        notes += spectrum_mismatch(problem, field, [each.variances() for each in integrals])
-        error = max(error, spectrum.grid.error)
-    moments = expand(structure, [Covariance.of_independent(each) for each in zip(*by_field, strict=True)])
+    if core_of(structure).released is None:
+        stationary = Stationary.of(integration, fields)
+        moments, error = expand(core_of(structure), stationary.covariances), stationary.error
+        outcome = Outcome.without_devices(structure)
+        for field, own_moments in zip(fields, stationary.own_moments, strict=True):
+            notes += spectrum_mismatch(problem, field, own_moments)
+    else:
+        method = ByRandomVibration(integration, fields, model, problem.duration)
+        states = linearise(structure, method)
+        moments, governing = envelope(states, method.peak)
+        outcome, error = Outcome.of(states, governing), max(each.error for each in states)
+        notes += method_notes(states, outcome)
     notes += remove_divergent(structure, fields, moments)
 
     peaks = model.distribution(np.array([each.total for each in moments]), problem.duration)
     dynamic = model.without_given().distribution(np.array([each.dynamic for each in moments]), problem.duration)
     frame = pd.DataFrame(_columns(moments, peaks, dynamic), index=structure.responses)
     notes.append(f"Peak factors: {model.description}, over {problem.duration:g} s.")
-    notes += integration.notes(fields, problem.duration, error)
+    notes += integration.notes(fields, outcome.first_period, problem.duration, error)
+    notes += range_doubts(structure, peaks.mean)
     return RandomVibrationResult(
         _frame=frame,
         notes=tuple(dict.fromkeys(notes)),
         structure=structure,
         _peaks=peaks,
+        _outcome=outcome,
         quadrature_error=error,
         _integration=integration,
         _fields=problem.consistent_fields,

@@ -15,7 +15,7 @@ from ops_msrs.analysis.sweep import SweepResult
 from ops_msrs.cli import schema
 from ops_msrs.cli.case import Sources, make, within
 from ops_msrs.design.capacity_check import DesignCheck
-from ops_msrs.validation.comparison import Validation
+from ops_msrs.validation.result import Validation
 
 
 @dataclass(frozen=True, eq=False)

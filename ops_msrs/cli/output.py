@@ -18,7 +18,7 @@ from ops_msrs.analysis.msrs import MsrsResult
 from ops_msrs.design.capacity_check import DesignCheck
 from ops_msrs.files.export import write_csv, write_excel
 from ops_msrs.report.page import write_report
-from ops_msrs.validation.comparison import Validation
+from ops_msrs.validation.result import Validation
 
 _MANIFEST = "run.json"
 _MANIFEST_VERSION = 1

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
 
 from ops_msrs._arrays import Array
@@ -28,12 +28,35 @@ class Solution:
     blocks: Iterator[HistoryBlock]
     remedied_steps: int | None = None
     """Steps that converged only with another algorithm or in parts. None from an engine that does not iterate."""
+    relief: Array | None = None
+    """The most by which each device's axial force fell, from an engine that takes bearings to hold in tension."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """A sample of the motions."""
+
+    acceleration: Array
+    """Of the support DOFs, in the model's units: (support DOF, time)."""
+    statistics: Mapping[str, Array] = field(default_factory=dict)
+    """Of the motion itself, to be averaged with those of the responses."""
 
 
 Outcome: TypeAlias = dict[str, Array] | str
 """A sample's statistics, or why it failed."""
 Solver: TypeAlias = Callable[[Array], Solution]
 """From the acceleration of the support DOFs in the model's units, as (support DOF, time)."""
+
+
+class SampleJob(Protocol):
+    """What is done with each sample: it is drawn, solved by an engine, and measured."""
+
+    def draw(self, sample: int) -> Drawn: ...
+
+    def measure(self, drawn: Drawn, solution: Solution) -> dict[str, Array]: ...
+
+    def __call__(self, solve: Solver, sample: int) -> Outcome:
+        """All three in turn."""
 
 
 class Engine(Protocol):
@@ -45,6 +68,10 @@ class Engine(Protocol):
         """The most samples to hand a worker at once."""
 
     @property
+    def shares_batches(self) -> bool:
+        """Whether threads can run its batches side by side."""
+
+    @property
     def iterates(self) -> bool:
         """Whether its steps are iterated, so that they can need a remedy."""
 
@@ -54,7 +81,7 @@ class Engine(Protocol):
     def doubts(self, axes: Sequence[str]) -> list[str]:
         """Warn of what may make this engine's answer wrong for shaking along ``axes``, and return the warnings."""
 
-    def run(self, job: Callable[[Solver, int], Outcome], samples: Sequence[int]) -> list[Outcome]: ...
+    def run(self, job: SampleJob, samples: Sequence[int]) -> list[Outcome]: ...
 
 
 def row_blocks(count: int, steps: int) -> list[slice]:

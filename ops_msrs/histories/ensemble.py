@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -20,9 +19,7 @@ from ops_msrs._errors import InputError, listed
 from ops_msrs._progress import progress
 from ops_msrs.histories import pulse
 from ops_msrs.histories.checkpoint import Checkpoint as Checkpoint
-from ops_msrs.histories.engine_protocol import Engine, Outcome, Solver
-
-_Job: TypeAlias = Callable[[Solver, int], Outcome]
+from ops_msrs.histories.engine_protocol import Drawn, Engine, Outcome, SampleJob, Solution, Solver
 
 
 class AnyExecutor(Protocol):
@@ -89,14 +86,14 @@ class Tally:
         return np.asarray(np.sqrt(np.maximum(self.squares[name], 0) / degrees_of_freedom))
 
 
-def run(engine: Engine, job: _Job, samples: int, resources: Resources, store: Checkpoint | None) -> Tally:
+def run(engine: Engine, job: SampleJob, samples: int, resources: Resources, store: Checkpoint | None) -> Tally:
     """Samples are added in their own order, so the result does not depend on who ran them."""
     stored = set(store.samples()) if store else set()
     todo = [sample for sample in range(samples) if sample not in stored]
     tally = Tally()
     with ExitStack() as stack:
         executor = resources.executor
-        if executor is None and len(todo) > 1:
+        if executor is None and len(todo) > 1 and engine.shares_batches:
             executor = stack.enter_context(ThreadPoolExecutor(resources.width))
         elif hasattr(executor, "get_executor"):  # a Dask client
             executor = executor.get_executor(pure=False)
@@ -110,7 +107,7 @@ def run(engine: Engine, job: _Job, samples: int, resources: Resources, store: Ch
 
 
 def _outcomes(
-    engine: Engine, job: _Job, samples: Sequence[int], executor: Executor | None, width: int, stack: ExitStack
+    engine: Engine, job: SampleJob, samples: Sequence[int], executor: Executor | None, width: int, stack: ExitStack
 ) -> Iterator[Outcome]:
     if executor is None:
         yield from _run_batch(engine, job, samples)
@@ -133,11 +130,23 @@ def _cancel(waiting: Sequence[Future[list[Outcome]]]) -> None:
         future.cancel()
 
 
-def _run_batch(engine: Engine, job: _Job, samples: Sequence[int]) -> list[Outcome]:
+def _run_batch(engine: Engine, job: SampleJob, samples: Sequence[int]) -> list[Outcome]:
     with pulse.working_on(f"{'sample' if len(samples) == 1 else 'samples'} {listed(samples)}"):
-        return engine.run(partial(_run_sample, job), samples)
+        return engine.run(_Named(job), samples)
 
 
-def _run_sample(job: _Job, solve: Solver, sample: int) -> Outcome:
-    pulse.write(pulse.SAMPLE, f"sample {sample}")  # so that a worker that hangs can be named
-    return job(solve, sample)
+@dataclass(frozen=True, eq=False)
+class _Named:
+    """A job that says which sample it is on, so that a worker that hangs can be named."""
+
+    job: SampleJob
+
+    def draw(self, sample: int) -> Drawn:
+        return self.job.draw(sample)
+
+    def measure(self, drawn: Drawn, solution: Solution) -> dict[str, Array]:
+        return self.job.measure(drawn, solution)
+
+    def __call__(self, solve: Solver, sample: int) -> Outcome:
+        pulse.write(pulse.SAMPLE, f"sample {sample}")
+        return self.job(solve, sample)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,12 +10,11 @@ import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs.ground.oscillator import Oscillators, integrate
-from ops_msrs.histories.engine_protocol import Engine, HistoryBlock, Outcome, Solution, Solver, row_blocks
-from ops_msrs.structure.core import Coefficients, core_of
+from ops_msrs.histories.engine_protocol import HistoryBlock, Outcome, SampleJob, Solution, row_blocks
+from ops_msrs.structure.coefficients import Coefficients
+from ops_msrs.structure.core import Core, core_of
 from ops_msrs.structure.modes_left_out import left_out_doubts
 from ops_msrs.structure.structure import Structure
-
-__all__ = ["Engine", "ModalEngine", "Outcome", "Solver"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +25,7 @@ class ModalEngine:
     dt: float
     missing_mass: bool
     batch = 25  # a sample takes milliseconds, so handing them out singly would cost more than solving them
+    shares_batches = True
     iterates = False
 
     @property
@@ -42,15 +42,11 @@ class ModalEngine:
     def _oscillators(self) -> Oscillators:
         return Oscillators.design(self.structure.omega, self.structure.damping, self.dt)
 
-    def run(self, job: Callable[[Solver, int], Outcome], samples: Sequence[int]) -> list[Outcome]:
+    def run(self, job: SampleJob, samples: Sequence[int]) -> list[Outcome]:
         return [job(self.solve, sample) for sample in samples]
 
     def solve(self, acceleration: Array) -> Solution:
-        return Solution(self._blocks(acceleration))
-
-    def _blocks(self, acceleration: Array) -> Iterator[HistoryBlock]:
-        core = core_of(self.structure)
-        support_dofs, steps = acceleration.shape
+        steps = acceleration.shape[1]
         moving = np.flatnonzero(acceleration.any(axis=1))
         acceleration = acceleration[moving]
         _, displacement = integrate(acceleration, self.dt)
@@ -60,14 +56,18 @@ class ModalEngine:
         ground, modal = np.split(coordinates, [moving.size])
         ground[:] = acceleration if self.missing_mass else 0.0
         self._oscillators.drive(self.structure.participation[moving].T, acceleration, modal)
-        columns = Coefficients.split(np.arange(core.basis.shape[1]), support_dofs)
-        pseudo_static_columns = columns.influence[moving]
-        dynamic_columns = np.concatenate([columns.residual[moving], columns.modal])
+        return Solution(combine(core_of(self.structure), moving, displacement, coordinates))
 
-        for block, coefficients in core.blocks(core.responses.operator):
-            for rows in row_blocks(len(coefficients), steps):
-                dynamic = coefficients[rows, dynamic_columns] @ coordinates
-                total = coefficients[rows, pseudo_static_columns] @ displacement
-                total += dynamic
-                first = block.start + rows.start
-                yield HistoryBlock(slice(first, first + len(total)), total, dynamic)
+
+def combine(core: Core, moving: Array, displacement: Array, coordinates: Array) -> Iterator[HistoryBlock]:
+    """Every response from the ``moving`` support DOFs' u, and ``coordinates``: their u'', and then all the others."""
+    columns = Coefficients.split(np.arange(core.basis.shape[1]), core.ground.shape[1])
+    pseudo_static_columns = columns.influence[moving]
+    dynamic_columns = np.concatenate([columns.residual[moving], columns.modal])
+    for block, coefficients in core.blocks(core.responses.operator):
+        for rows in row_blocks(len(coefficients), displacement.shape[1]):
+            dynamic = coefficients[rows, dynamic_columns] @ coordinates
+            total = coefficients[rows, pseudo_static_columns] @ displacement
+            total += dynamic
+            first = block.start + rows.start
+            yield HistoryBlock(slice(first, first + len(total)), total, dynamic)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Mapping
+from dataclasses import astuple
 from functools import partial
 from typing import Any, Protocol
 
@@ -14,20 +15,22 @@ from scipy import sparse
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.histories.checkpoint import Checkpoint, Identity, Legacy, Measure
-from ops_msrs.histories.engine_protocol import Engine, Outcome, Solver
+from ops_msrs.histories.engine_protocol import Engine, SampleJob
 from ops_msrs.histories.modal_engine import ModalEngine
 from ops_msrs.motions.motions import Motions, sampler_of
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.devices.released import Released
 from ops_msrs.structure.structure import Structure
 
 OWN_DAMPING = "model's own damping"
 """The part of an engine's fingerprint that counts only if the engine's description has these words."""
 _ROUND_OFF = 1e-6  # relative: far above what machines differ by, and far below what changes a design
 _MODES_ROUND_OFF = 1e-4  # an ill-conditioned model's frequencies lose more digits, and so may a later release's reading
+_FIT_ROUND_OFF = 1e-3  # a law that is fitted to a test repeats less closely
 _GOLDEN = (1 + 5**0.5) / 2
 
 
-class JobFields(Protocol):
+class JobFields(SampleJob, Protocol):
     """The fields of a ``time_history.Job``."""
 
     @property
@@ -44,8 +47,6 @@ class JobFields(Protocol):
 
     @property
     def kept(self) -> Array: ...
-
-    def __call__(self, solve: Solver, sample: int) -> Outcome: ...
 
 
 def open_checkpoint(
@@ -102,10 +103,21 @@ def _identity(structure: Structure, job: JobFields, engine: Engine) -> Identity:
         "motions": _rows_of(first),
         "window or histories": _window_and_histories(job),
     }
+    if core.released is not None:
+        parts |= _devices(core.released)
     parts |= engine.fingerprint()
     if OWN_DAMPING not in engine.description:
         parts.pop(OWN_DAMPING, None)
     return Identity(parts)
+
+
+def _devices(released: Released) -> dict[str, object]:
+    """They set the damping of both engines, and the forces of the modal one."""
+    values = [value for device in released.devices for law in device.laws for value in astuple(law)]
+    numbers = np.array([float(value) for value in values if not isinstance(value, str | None)])
+    kinds = [[device.name, *(type(law).__name__ for law in device.laws)] for device in released.devices]
+    sides = [value for value in values if isinstance(value, str)]
+    return {"devices": [kinds, sides], "devices' laws": Measure.relative(numbers[np.isfinite(numbers)], _FIT_ROUND_OFF)}
 
 
 def _window_and_histories(job: JobFields) -> list[int]:
@@ -161,7 +173,15 @@ def _legacy(
             f"They were run with the supports grouped otherwise ({len(motions_then) // 2} support DOFs, not "
             f"{len(first)}), so their motions differ and cannot be verified; supports= restores the grouping"
         )
-    return Legacy(store.samples(), ". ".join(doubts) + ".", is_regrouped or omega.size != structure.omega.size)
+    has_devices = core.released is not None
+    if has_devices and OWN_DAMPING not in engine.description:
+        fault = "damped their sliding" if "OpenSees" in engine.description else "kept them at their tangent"
+        doubts.append(
+            f"This structure has devices, and that release {fault}, so those samples are WRONG and spoil the mean; "
+            "devices=False continues the run as it was"
+        )
+    is_laid_out_otherwise = is_regrouped or has_devices or omega.size != structure.omega.size
+    return Legacy(store.samples(), ". ".join(doubts) + ".", is_laid_out_otherwise)
 
 
 def _kind_of(description: str) -> list[bool]:

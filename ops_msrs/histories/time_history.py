@@ -15,10 +15,13 @@ from ops_msrs._errors import InputError, OpenSeesError, listed, warn
 from ops_msrs._plotting import curves, plain
 from ops_msrs.ground.placement import Layout
 from ops_msrs.histories import ensemble
-from ops_msrs.histories.engine_protocol import Engine, Outcome, Solver
+from ops_msrs.histories.engine_protocol import Drawn, Engine, Outcome, Solution, Solver
 from ops_msrs.histories.run_identity import open_checkpoint
 from ops_msrs.motions.motions import Motions, placement_of, sampler_of
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.devices.table import uplift_doubts
+from ops_msrs.structure.equivalent.linear_system import released_of
+from ops_msrs.structure.linear_ranges import range_doubts
 from ops_msrs.structure.response_table import ResponseTable
 from ops_msrs.structure.structure import Structure
 
@@ -31,7 +34,7 @@ MOST_HISTORY = 1_000_000_000
 TOTAL, DYNAMIC = 0, 1
 """The first axis of a sample's ``peak``, ``square`` and ``history``, as checkpoints store them."""
 _PARTS = 2
-_REMEDIED = "remedied_steps"
+_REMEDIED, _RELIEF = "remedied_steps", "relief"
 
 
 @dataclass(frozen=True)
@@ -74,14 +77,17 @@ class Job:
     """The responses whose histories are kept."""
 
     def __call__(self, solve: Solver, sample: int) -> Outcome:
-        return self.measure(solve, sampler_of(self.motions)(sample))
+        drawn = self.draw(sample)
+        return self.measure(drawn, solve(drawn.acceleration))
 
-    def measure(self, solve: Solver, acceleration: Array) -> dict[str, Array]:
+    def draw(self, sample: int) -> Drawn:
+        return Drawn(self.placement @ sampler_of(self.motions)(sample))
+
+    def measure(self, drawn: Drawn, solution: Solution) -> dict[str, Array]:
         """Each response's peak and mean square, and the histories that are kept."""
         peak = np.empty((_PARTS, self.responses))
         square = np.empty((_PARTS, self.responses))
         history = np.empty((_PARTS, self.kept.size, self.motions.steps))
-        solution = solve(self.placement @ acceleration)
         for block in solution.blocks:
             rows = block.rows
             kept_here = (self.kept >= rows.start) & (self.kept < rows.stop)
@@ -90,7 +96,9 @@ class Job:
                 within = values[:, self.window]
                 square[part, rows] = np.einsum("ij,ij->i", within, within) / within.shape[1]
                 history[part, kept_here] = values[self.kept[kept_here] - rows.start]
-        outcome: dict[str, Array] = {"peak": peak, "square": square}
+        outcome: dict[str, Array] = {"peak": peak, "square": square, **drawn.statistics}
+        if solution.relief is not None:
+            outcome[_RELIEF] = solution.relief
         if self.kept.size:
             outcome["history"] = history
         if solution.remedied_steps is not None:
@@ -220,6 +228,8 @@ def run_job(
     store, store_notes = open_checkpoint(resources.checkpoint, structure, job, engine)
     tally = ensemble.run(engine, job, motions.samples, resources, store)
     notes = (*motions.notes, *engine_notes, *store_notes, *_failure_notes(tally, motions.samples))
+    if not engine.iterates:  # only OpenSees follows every spring, and lets bearings lift
+        notes += _linear_doubts(structure, tally)
     frame = pd.DataFrame(_columns(tally), index=structure.responses)
     frame.attrs["window"] = window
     result = TimeHistoryResult(
@@ -241,6 +251,13 @@ def run_job(
 def _excited_axes(structure: Structure, job: Job) -> list[str]:
     moves = np.count_nonzero(job.placement @ sampler_of(job.motions)(0), axis=1)
     return sorted({axis for (_, axis), moving in zip(structure.support_dofs, moves, strict=True) if moving})
+
+
+def _linear_doubts(structure: Structure, tally: ensemble.Tally) -> tuple[str, ...]:
+    doubts = range_doubts(structure, tally.means["peak"][TOTAL])
+    if _RELIEF in tally.means:
+        doubts += [warn(doubt) for doubt in uplift_doubts(released_of(structure), tally.means[_RELIEF])]
+    return tuple(doubts)
 
 
 def _failure_notes(tally: ensemble.Tally, samples: int) -> list[str]:

@@ -28,7 +28,7 @@ from ops_msrs.design.capacity_check import DesignCheck
 from ops_msrs.report import plots
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import NEGLIGIBLE
-from ops_msrs.validation.comparison import Validation
+from ops_msrs.validation.result import Validation
 
 _MOST_ROWS = 40
 _RAISED = 1.005  # the least ratio to uniform motion that two decimals show as above 1

@@ -15,9 +15,13 @@ import numpy as np
 from ops_msrs._arrays import Array
 from ops_msrs._units import metres_per
 from ops_msrs.spectral.cross_spectrum import CrossSpectrum, transfer
+from ops_msrs.spectral.pole_covariance import PoleIntegrals
 from ops_msrs.spectral.processes import Processes
-from ops_msrs.structure.core import Coefficients, core_of
+from ops_msrs.structure.coefficients import Coefficients
+from ops_msrs.structure.core import Core
 from ops_msrs.structure.structure import Structure
+
+_BETWEEN = ("uu", "ua", "aa", "su", "sa", "h", "h_rate")  # the integrals between two supports
 
 
 def pair_factors(natural: Array, damping: Array) -> tuple[Array, Array]:
@@ -55,6 +59,8 @@ class Integrals:
     """K = iω H_i."""
     ss: Array
     """Each oscillator with itself: (support, mode)."""
+    of_poles: PoleIntegrals | None = None
+    """Where dashpots couple the modes. The oscillators then serve only to scale the poles."""
 
     @classmethod
     def of(cls, spectrum: CrossSpectrum, natural: Array, damping: Array, cutoff: float, order: int) -> Integrals:
@@ -81,8 +87,8 @@ class Integrals:
     def alone(self, k: int) -> Integrals:
         """Of support k by itself."""
         one = slice(k, k + 1)
-        between = {name: values[..., one, one].copy() for name, values in vars(self).items() if name != "ss"}
-        return Integrals(**between, ss=self.ss[one])
+        between = {name: values[..., one, one].copy() for name, values in vars(self).items() if name in _BETWEEN}
+        return Integrals(**between, ss=self.ss[one], of_poles=self.of_poles and self.of_poles.of_supports(one))
 
     def variances(self) -> Processes:
         """Of each support's own processes."""
@@ -178,13 +184,12 @@ class Covariance:
         )
 
 
-def expand(structure: Structure, covariances: Sequence[Covariance]) -> list[Parts]:
+def expand(core: Core, covariances: Sequence[Covariance]) -> list[Parts]:
     """The three parts of every response, for each covariance."""
-    core = core_of(structure)
     operator, row_of_response = core.responses.distinct
     found = np.empty((len(covariances), 3, operator.shape[0]))
     for rows, block in core.blocks(operator):
-        coefficients = Coefficients.split(block, len(structure.support_dofs))
+        coefficients = Coefficients.split(block, core.ground.shape[1])
         for i, covariance in enumerate(covariances):
             parts = covariance.parts(coefficients)
             found[i, :, rows] = parts.pseudo_static, parts.cross, parts.dynamic

@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ops_msrs import _checks as check
+from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, warn
+from ops_msrs._units import metres_per
 from ops_msrs.ground.field import Field
-from ops_msrs.spectral.covariance import Integrals
+from ops_msrs.spectral.covariance import Covariance, Integrals
 from ops_msrs.spectral.cross_spectrum import CrossSpectrum
 from ops_msrs.spectral.grid_choice import choose_grid
+from ops_msrs.spectral.pole_covariance import PoleIntegrals, covariance_matrix, oscillators_of, with_damping
 from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.equivalent.linear_system import LinearSystem
+from ops_msrs.structure.equivalent.poles import Poles
 from ops_msrs.structure.modes_left_out import left_out_doubts
 from ops_msrs.structure.structure import Structure
 
 MOST_INTEGRALS = 100_000_000
 """Modes times the square of the supports of one component: about 5 GB."""
 _COARSEST, _FINEST = 0.1, 1e-10  # tolerances; round-off keeps a finer one from being reached
+_ROUGH = 1e-2  # the integrals are then still good to about 0.1 %, as the estimate of their error is cautious
 _TOLERATED = 10  # times the tolerance: the estimate of the error is itself no better
 
 
@@ -31,6 +37,8 @@ class Integration:
     missing_mass: bool
     cutoff_hz: float
     tolerance: float
+    poles: Poles | None = None
+    """Where dashpots couple the modes. The modes of ``structure`` are then just the oscillators that scale them."""
 
     def __post_init__(self) -> None:
         check.positive("cutoff_hz", self.cutoff_hz)
@@ -54,7 +62,30 @@ class Integration:
         return CrossSpectrum.on(grid, field)
 
     def integrals(self, spectrum: CrossSpectrum, order: int) -> Integrals:
-        return Integrals.of(spectrum, self.structure.omega, self.structure.damping, self.cutoff, order)
+        integrals = Integrals.of(spectrum, self.structure.omega, self.structure.damping, self.cutoff, order)
+        if self.poles is None:
+            return integrals
+        return replace(integrals, of_poles=PoleIntegrals.of(spectrum, self.poles, self.cutoff, order))
+
+    def covariance(self, field: Field, integrals: Integrals, scales: Processes) -> Covariance:
+        """Of one component, with each process multiplied by its scale."""
+        if self.poles is None or integrals.of_poles is None:
+            return Covariance.of(self.structure, field.projection, integrals, scales)
+        in_model_units = Processes(scales.values / metres_per(self.structure.length_unit))
+        matrix = covariance_matrix(self.poles, field.projection, integrals.of_poles, in_model_units)
+        return Covariance(field.projection, matrix)
+
+    def on(self, system: LinearSystem, *, rough: bool = False) -> Integration:
+        """For a linear system of the structure's devices. ``rough`` is enough to find their amplitudes."""
+        poles = system.poles
+        omega, damping = (system.omega, system.damping) if poles is None else oscillators_of(poles)
+        tolerance = max(self.tolerance, _ROUGH) if rough else self.tolerance
+        return replace(self, structure=system.oscillators_at(omega, damping), poles=poles, tolerance=tolerance)
+
+    def with_damping(self, damping: Array) -> Integration:
+        """With these ratios for the modes of ``structure``."""
+        poles = None if self.poles is None else with_damping(self.poles, damping)
+        return replace(self, structure=replace(self.structure, damping=damping), poles=poles)
 
     def masked(self, scales: Processes) -> Processes:
         """Without the term for the modes left out, if that is switched off."""
@@ -66,7 +97,7 @@ class Integration:
         """The scales that leave a field's power spectra as they are."""
         return self.masked(Processes.ones(len(field.names), self.structure.omega.size))
 
-    def notes(self, fields: Sequence[Field], duration: float, error: float) -> list[str]:
+    def notes(self, fields: Sequence[Field], first_period: float, duration: float, error: float) -> list[str]:
         """What a spectral result assumes. ``error`` is the relative error that its integrals reached."""
         notes = [
             f"The modes left out respond statically, to ground acceleration up to {self.cutoff_hz:g} Hz."
@@ -76,7 +107,6 @@ class Integration:
         if error > _TOLERATED * self.tolerance:
             notes.append(warn(f"The frequency integrals reached a relative error of only {error:.1g}."))
         notes += left_out_doubts(self.structure, self._excited(fields), self.missing_mass)
-        first_period = self.structure.periods[0]
         if first_period > duration:
             message = (
                 f"The first period, {first_period:.3g} s, exceeds the duration of the shaking, so the "

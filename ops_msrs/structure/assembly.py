@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,16 +14,18 @@ from ops_msrs._errors import InputError, ModelError, warn
 from ops_msrs._units import metres_per
 from ops_msrs.structure import damping as dampings
 from ops_msrs.structure import plausibility
-from ops_msrs.structure.constraints import Reduction, reduce
+from ops_msrs.structure.constrained import Constrained, Snapshot, symmetric
+from ops_msrs.structure.constraints import reduce
 from ops_msrs.structure.core import Core, core_of
-from ops_msrs.structure.factorisation import Flexibility
+from ops_msrs.structure.devices.choice import DeviceChoice, DevicesArgument
+from ops_msrs.structure.devices.table import device_note
 from ops_msrs.structure.mode_choice import Choice, LeftOut
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import Eigenproblem
-from ops_msrs.structure.responses import Readings, Rows
-from ops_msrs.structure.rigid_forces import from_equilibrium, rigid_notes, round_off_doubts
-from ops_msrs.structure.rigid_parts import RigidParts, arms_of, find_rigid_parts, moving_mass
-from ops_msrs.structure.selection import Request, as_requests, nodal_rows, reaction_doubts, select
+from ops_msrs.structure.release.releasing import AsRead, reach_of, release, without_rigid_devices
+from ops_msrs.structure.rigid_forces import rigid_notes, round_off_doubts
+from ops_msrs.structure.rigid_parts import arms_of, moving_mass
+from ops_msrs.structure.selection import Request, as_requests, reaction_doubts, select
 from ops_msrs.structure.statics import Statics
 from ops_msrs.structure.structure import Structure
 from ops_msrs.structure.supports import SupportsArgument, find_supports, ground_motions, touched_restraints
@@ -31,7 +33,6 @@ from ops_msrs.structure.supports import SupportsArgument, find_supports, ground_
 MOST_BASIS = 2_000_000_000
 """DOFs times (modes plus twice the support DOFs): 16 GB."""
 _MOST_LAG = 1e-3  # of a uniform motion of the supports
-_CANCELLED = 1e-14  # a stiffness this small beside the terms that were summed for it is round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class Options:
     up: str | None
     supports: SupportsArgument | None
     requests: list[Request]
+    devices: DeviceChoice
 
     @classmethod
     def checked(
@@ -54,6 +56,7 @@ class Options:
         up: str | None,
         supports: SupportsArgument | None,
         responses: Request | Iterable[Request] | None,
+        devices: DevicesArgument = None,
     ) -> Options:
         metres_per(length_unit)
         if up is not None:
@@ -62,74 +65,7 @@ class Options:
         if modes is None and isinstance(ratios, np.ndarray) and ratios.ndim:
             modes = ratios.size
         count = None if modes is None else check.whole("modes", modes)
-        return cls(length_unit, count, ratios, up, supports, as_requests(responses))
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """All that is read from a source. ``groups`` are its responses other than displacements and reactions."""
-
-    model: Model
-    dimensions: int
-    displacement: Array
-    readings: Readings
-    groups: Sequence[Rows]
-    doubts: Sequence[str] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Constrained:
-    """A model whose constraints and rigid parts have been eliminated."""
-
-    model: Model
-    """With the symmetric part of ``tangent`` as its stiffness."""
-    tangent: sparse.csr_array
-    """Over all DOFs, without the rigid parts."""
-    readings: Readings
-    groups: Sequence[Rows]
-    """Every response."""
-    free: sparse.csc_array
-    """All DOFs from the unknown ones."""
-    ground: sparse.csc_array
-    """All DOFs from the support DOFs, while the unknown ones are held."""
-    unknown: Array
-    """Which DOFs are the unknown ones."""
-    rigid: RigidParts | None = None
-
-    @classmethod
-    def of(cls, snapshot: Snapshot, reduction: Reduction, ground: sparse.csc_array, arms: Array) -> Constrained:
-        model, readings = _symmetric(snapshot.model), snapshot.readings
-        free = reduction.transformation[:, reduction.free]
-        groups = [*nodal_rows(model, reduction, readings, snapshot.displacement), *snapshot.groups]
-        rigid = find_rigid_parts(model, readings, free, ground, arms, reduction.free)
-        if rigid is None:
-            return cls(model, snapshot.model.stiffness, readings, groups, free, ground, reduction.free)
-        tangent = sparse.csr_array(rigid.readings.nodal_forces @ rigid.readings.tangent)
-        # Round-off in the rigid parts' static forces shows as reactions at their nodes, and would look like a load.
-        unbalanced = readings.nodal_forces @ (rigid.end_forces @ (rigid.carried @ (free.T @ model.static_reaction)))
-        return cls(
-            model=_symmetric(replace(model, stiffness=tangent, static_reaction=model.static_reaction - unbalanced)),
-            tangent=tangent,
-            readings=rigid.readings,
-            groups=from_equilibrium(groups, rigid, model, free, snapshot.displacement),
-            free=sparse.csc_array(free @ rigid.kept),
-            ground=sparse.csc_array(ground + free @ rigid.dragged),
-            unknown=reduction.free[rigid.unknown],
-            rigid=rigid,
-        )
-
-    def reduced(self, matrix: sparse.csr_array) -> sparse.csr_array:
-        """A matrix over all DOFs, on the unknown ones."""
-        return sparse.csr_array(self.free.T @ matrix @ self.free)
-
-    def flexibility(self, stiffness: sparse.csr_array) -> Flexibility:
-        """Of the reduced stiffness. A mechanism is an error."""
-        # Constraints can cancel a DOF's stiffness. What round-off leaves of it must not pass for a soft spring.
-        gross = (abs(self.free).T @ np.sqrt(np.abs(self.model.stiffness.diagonal()))) ** 2
-        cancelled = np.abs(stiffness.diagonal()) <= _CANCELLED * gross
-        if cancelled.any():
-            stiffness = sparse.csr_array(stiffness - sparse.diags_array(stiffness.diagonal() * cancelled))
-        return Flexibility(stiffness, lambda shape: self.model.moves_most(self.free @ shape.astype(float)))
+        return cls(length_unit, count, ratios, up, supports, as_requests(responses), DeviceChoice.checked(devices))
 
 
 def assemble(snapshot: Snapshot, options: Options) -> Structure:
@@ -138,14 +74,15 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
         raise InputError('A 3D model needs up="y" or up="z": the axis that points upwards.')
     up, metres = options.up or "y", metres_per(options.length_unit)
     _check_matrices(snapshot.model)
-    as_read = _symmetric(snapshot.model)
+    as_read = symmetric(snapshot.model)
     notes = [warn(doubt) for doubt in snapshot.doubts]
     reduction = reduce(as_read)
     if not reduction.free.size:
         raise ModelError("Every DOF of the model is fixed.")
     supports, support_notes = find_supports(as_read, reduction, options.supports, up, metres)
     arms = arms_of(as_read, metres)
-    system = Constrained.of(snapshot, reduction, ground_motions(as_read, reduction, supports), arms)
+    softened = without_rigid_devices(snapshot)
+    system = Constrained.of(softened, reduction, ground_motions(as_read, reduction, supports), arms)
     model, free, ground = system.model, system.free, system.ground
     notes += [warn(doubt) for doubt in plausibility.doubts(model, options.length_unit, up)]
 
@@ -173,24 +110,36 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
     if sway_stiffness > 0:  # it is zero where only rotations have mass
         notes += round_off_doubts(model, sway_stiffness)
         notes += rigid_notes(system.rigid, model, arms, sway_stiffness) if system.rigid else []
+    damping = dampings.modal_ratios(options.damping, omega, options.modes)
+    rayleigh = options.damping if isinstance(options.damping, dampings.Rayleigh) else None
+    released = None
+    if snapshot.devices:
+        read = AsRead(system, reach_of(problem, omega), damping, rayleigh, up, metres)
+        released, release_notes = release(softened.devices, read)
+        notes += [*release_notes, device_note(released.devices)]
+    core = Core(
+        as_read,
+        responses,
+        free,
+        ground,
+        basis,
+        without_rigid=model.stiffness if system.rigid or softened is not snapshot else None,
+        released=released,
+        ranges=snapshot.ranges,
+    )
     structure = Structure(
         length_unit=options.length_unit,
         up=up,
         supports=supports,
         omega=omega,
-        damping=dampings.modal_ratios(options.damping, omega, options.modes),
-        rayleigh=options.damping if isinstance(options.damping, dampings.Rayleigh) else None,
+        damping=damping,
+        rayleigh=rayleigh,
         participation=participation,
         notes=(),
-        _core=Core(as_read, responses, free, ground, basis, without_rigid=model.stiffness if system.rigid else None),
+        _core=core,
     )
     lagging = _grounding_doubts(structure, touched_restraints(as_read, reduction))
     return replace(structure, notes=(*notes, *mode_notes, *lagging))
-
-
-def _symmetric(model: Model) -> Model:
-    stiffness, mass = (sparse.csr_array((matrix + matrix.T) / 2) for matrix in (model.stiffness, model.mass))
-    return replace(model, stiffness=stiffness, mass=mass)
 
 
 def _check_matrices(model: Model) -> None:

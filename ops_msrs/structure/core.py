@@ -11,7 +11,10 @@ import pandas as pd
 from scipy import sparse
 
 from ops_msrs._arrays import Array
+from ops_msrs.structure.coefficients import Coefficients
 from ops_msrs.structure.damping import Rayleigh
+from ops_msrs.structure.devices.device import LinearRange
+from ops_msrs.structure.devices.released import Released
 from ops_msrs.structure.factorisation import Flexibility, modes_below
 from ops_msrs.structure.masses import Accelerations, RigidInertia, effective_mass
 from ops_msrs.structure.mode_choice import LeftOut, MassSpectrum
@@ -22,23 +25,6 @@ from ops_msrs.structure.supports import Support
 
 _BLOCK_COEFFICIENTS = 250_000  # expanded at a time: 2 MB, which stays in the processor's cache
 _LEAST_BLOCK_ROWS = 256  # smaller matrix products are slow
-
-
-@dataclass(frozen=True, eq=False)
-class Coefficients:
-    """Rows of z = a·u + d·u'' + (q·φ)·η, with support displacements u and modal coordinates η."""
-
-    influence: Array
-    """a: (..., support DOF)."""
-    residual: Array
-    """d, the static response of the modes left out: (..., support DOF)."""
-    modal: Array
-    """q·φ: (..., mode)."""
-
-    @classmethod
-    def split(cls, rows: Array, support_dofs: int) -> Coefficients:
-        """Views of an array whose last axis is [a | d | q·φ]."""
-        return cls(*np.split(rows, [support_dofs, 2 * support_dofs], axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +46,10 @@ class Core:
 
     None if there are none. ``model.stiffness`` is as it was read, and has lost the members beside such parts.
     """
+    released: Released | None = None
+    """The devices, and the structure that they act on; None without devices. The rest has them at their tangent."""
+    ranges: tuple[LinearRange, ...] = ()
+    """The springs that are non-linear, but are no devices."""
 
     @property
     def whole_stiffness(self) -> sparse.csr_array:

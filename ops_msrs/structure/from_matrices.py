@@ -12,8 +12,11 @@ from scipy import sparse
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
-from ops_msrs.structure.assembly import Options, Snapshot, assemble
+from ops_msrs._units import metres_per
+from ops_msrs.structure.assembly import Options, assemble
+from ops_msrs.structure.constrained import Snapshot
 from ops_msrs.structure.damping import Damping
+from ops_msrs.structure.matrix_devices import MatrixDevices, with_devices
 from ops_msrs.structure.model import COMPONENTS, Model
 from ops_msrs.structure.responses import Readings
 from ops_msrs.structure.selection import Request
@@ -34,6 +37,7 @@ def from_matrices(
     up: Literal["y", "z"] | None = None,
     supports: SupportsArgument | None = None,
     responses: Request | Iterable[Request] | None = None,
+    devices: MatrixDevices | None = None,
 ) -> Structure:
     """A ``Structure`` from dense or sparse matrices over all DOFs, those of the supports included.
 
@@ -63,6 +67,11 @@ def from_matrices(
         Names, each with the tags of the fixed nodes that move together. The rest are grouped by default.
     responses : request or iterable of requests, optional
         Kinds and keys narrow the default responses; the classes of ``ms.responses`` add to them.
+    devices : mapping, optional
+        Laws of ``ms.devices`` by (node i, node j, component), such as ``{(1, 2, "ux"): law}``; ``"ux uy"`` yields on a
+        circle, and a list of laws acts in parallel. They act on the displacement of j less that of i, and the matrices
+        must not hold their stiffness. Each is named ``"i-j"``, and adds ``deformation`` rows and ``element`` rows for
+        its force. A ``Friction`` needs its ``weight``, which stays constant.
 
     Returns
     -------
@@ -106,7 +115,10 @@ def from_matrices(
         state="the matrices as given",
     )
     readings = Readings(sparse.csr_array(sparse.eye_array(len(labels))), (), stiffness)
-    return assemble(Snapshot(model, dimensions, zeros, readings, []), options)
+    snapshot = Snapshot(model, dimensions, zeros, readings, [])
+    if devices is not None:
+        snapshot = with_devices(snapshot, devices, metres_per(length_unit))
+    return assemble(snapshot, options)
 
 
 def _labels(dofs: Sequence[tuple[int, str]]) -> list[tuple[int, str]]:

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import KDTree, distance_matrix
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import listed, warn
@@ -272,7 +273,7 @@ def _close_together(model: Model, groups: Sequence[Array], points: Array) -> lis
     if not 2 < len(groups) <= _MOST_COMPARED:
         return []
     centres = np.array([points[group].mean(axis=0) for group in groups])
-    longest_span = minimum_spanning_tree(distance_matrix(centres, centres)).max()
+    longest_span = minimum_spanning_tree(cdist(centres, centres)).max()
     limit = min(_SHORTEST_SPAN, _SHARE_OF_SPAN * longest_span)
     labelled = np.vstack([np.column_stack([points[group], np.full(group.size, k)]) for k, group in enumerate(groups)])
     places = np.unique(labelled, axis=0)

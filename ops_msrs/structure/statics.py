@@ -94,6 +94,10 @@ class Statics:
         whole = np.asarray(self.free @ shapes)
         return whole if self._is_symmetric else self._settled(whole, self.free.T @ (self.model.stiffness @ whole))
 
+    def influence(self, ground: sparse.csc_array) -> Array:
+        """Over all DOFs, for some support DOFs."""
+        return self._settled(ground.toarray(), 0.0)
+
     def basis(self, ground: sparse.csc_array, mass: sparse.csr_array, shapes: Array) -> tuple[Array, Array]:
         """[influence | residual | mode shapes] over all DOFs, and the participation."""
         count, modes = ground.shape[1], shapes.shape[1]
@@ -104,7 +108,7 @@ class Statics:
             if start < modes:
                 modal[:, block] = self._adapted(shapes[:, block])
             if start < count:
-                influence[:, block] = self._settled(ground[:, block].toarray(), 0.0)
+                influence[:, block] = self.influence(ground[:, block])
                 inertia = self.free.T @ (self.model.mass @ influence[:, block])
                 participation[block] = -inertia.T @ shapes
                 # The part of the inertia load that the modes do not carry acts statically.

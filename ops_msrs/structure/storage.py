@@ -19,17 +19,22 @@ from ops_msrs._atomic import replacing
 from ops_msrs._errors import InputError
 from ops_msrs.structure.core import Core, StructureFields, core_of
 from ops_msrs.structure.damping import Rayleigh
+from ops_msrs.structure.devices.device import LinearRange
+from ops_msrs.structure.devices.packing import pack, unpack
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.responses import Responses
 from ops_msrs.structure.supports import Support
 
-FORMAT, VERSION = "ops-msrs structure", 1
+FORMAT, VERSION = "ops-msrs structure", 2
+"""Version 2 added the devices, the linear ranges of other springs, and the stiffness without rigid parts."""
+_READABLE = (1, 2)
 _MODEL_ARRAYS = ("nodes", "coordinates", "dof_node", "dof_component", "fixed", "elements", "static_reaction")
 _MODEL_MATRICES = ("stiffness", "mass", "constraints")
 
 
 def save(structure: StructureFields, path: str | os.PathLike[str]) -> None:
-    model, responses = core_of(structure).model, core_of(structure).responses
+    core = core_of(structure)
+    model, responses = core.model, core.responses
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -41,21 +46,29 @@ def save(structure: StructureFields, path: str | os.PathLike[str]) -> None:
         "rayleigh": structure.rayleigh and [float(structure.rayleigh.alpha), float(structure.rayleigh.beta)],
         "levels": [level.tolist() for level in responses.index.levels],
         "sources": responses.sources,
+        "ranges": [asdict(each) for each in core.ranges],
     }
     arrays: dict[str, Any] = {name: getattr(model, name) for name in _MODEL_ARRAYS} | {
-        "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
         "omega": structure.omega,
         "damping": structure.damping,
         "participation": structure.participation,
-        "basis": core_of(structure).basis,
+        "basis": core.basis,
         "static": responses.static,
         "codes": np.array(responses.index.codes),
     }
     matrices = {name: getattr(model, name) for name in _MODEL_MATRICES}
-    matrices |= {"free": core_of(structure).free, "ground": core_of(structure).ground}
-    for name, matrix in (matrices | {"operator": responses.operator, "gauge": responses.gauge}).items():
+    matrices |= {"free": core.free, "ground": core.ground, "operator": responses.operator, "gauge": responses.gauge}
+    if core.without_rigid is not None:
+        matrices["without_rigid"] = core.without_rigid
+    if core.released is not None:
+        packed = pack(core.released)
+        header["released"] = packed.header
+        arrays |= packed.arrays
+        matrices |= packed.matrices
+    for name, matrix in matrices.items():
         rows = sparse.csr_array(matrix)
         arrays |= {f"{name}.{part}": getattr(rows, part) for part in ("data", "indices", "indptr", "shape")}
+    arrays["header"] = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
     with replacing(path) as draft, draft.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -66,9 +79,9 @@ def load(path: str | os.PathLike[str]) -> StructureFields:
             header = json.loads(archive["header"].tobytes())
             if header["format"] != FORMAT:
                 raise KeyError("format")
-            if header["version"] != VERSION:
+            if header["version"] not in _READABLE:
                 raise InputError(
-                    f"{path} has format version {header['version']}, and this ops-msrs reads version {VERSION}. "
+                    f"{path} has format version {header['version']}, and this ops-msrs reads up to {VERSION}. "
                     "Upgrade ops-msrs."
                 )
             return _structure(header, archive)
@@ -116,5 +129,8 @@ def _structure(header: Mapping[str, Any], archive: Mapping[str, Any]) -> Structu
             free=sparse.csc_array(matrix("free")),
             ground=sparse.csc_array(matrix("ground")),
             basis=archive["basis"],
+            without_rigid=matrix("without_rigid") if "without_rigid.data" in archive else None,
+            released=unpack(header["released"], archive, matrix) if "released" in header else None,
+            ranges=tuple(LinearRange(**each) for each in header.get("ranges", ())),
         ),
     )

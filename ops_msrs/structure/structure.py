@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,12 +13,16 @@ import pandas as pd
 from scipy import sparse
 
 from ops_msrs._arrays import Array
-from ops_msrs._checks import instance
-from ops_msrs._errors import listed
+from ops_msrs._checks import instance, positive
+from ops_msrs._errors import InputError, listed
 from ops_msrs._result_base import bullets, number
 from ops_msrs.structure import storage
 from ops_msrs.structure.core import StructureFields
+from ops_msrs.structure.devices.laws import stronger
+from ops_msrs.structure.devices.table import device_table
 from ops_msrs.structure.model import COMPONENTS
+
+_MOST_STRENGTH_FACTOR = 10  # the bounds of real bearings stay under 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,6 +188,49 @@ class Structure(StructureFields):
         names = pd.Index([each.name for each in self.supports], name="support")
         return pd.DataFrame(rows, index=names, columns=["x", "y", "z", "directions", "nodes"])
 
+    def device_frame(self) -> pd.DataFrame:
+        """The isolators, sliders, dampers and gaps, each with its law.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By element tag, in the model's units; an element has a row for each device in it. ``component`` is the
+            deformation that it acts on, or the two that yield on a circle. ``law`` names its kinds of law, and
+            ``misfit`` is the RMS error of their force in the element's test, over the RMS force; it is NaN for a law
+            that you gave. ``initial_stiffness`` is that at rest, ``strength`` is the force with which it yields or
+            slides, and ``released_stiffness`` is what it keeps then. ``parameters`` shows the laws in full, and
+            ``laws`` holds them, in a form that ``devices=`` takes.
+        """
+        released = self._core.released
+        return device_table(() if released is None else released.devices)
+
+    def with_device_strength(self, factor: float) -> Structure:
+        """The same structure with all friction and all yield strengths of its devices multiplied by a factor.
+
+        Design codes ask for a lower bound of these, for displacements, and an upper one, for forces. Stiffnesses,
+        dampers and gaps stay as they are. The OpenSees engine cannot run the result, as the model does not change.
+
+        Parameters
+        ----------
+        factor : float
+            Such as 0.8 or 1.3.
+
+        Returns
+        -------
+        Structure
+            A new one, which shares its arrays with this one.
+        """
+        released = self._core.released
+        factor = positive("factor", factor, most=_MOST_STRENGTH_FACTOR, hint="Give a factor, not a percentage.")
+        if released is None or not released.mechanisms.sliders:
+            raise InputError("The structure has no device that slides or yields.")
+        devices = tuple(
+            replace(each, laws=tuple(stronger(law, factor) for law in each.laws)) for each in released.devices
+        )
+        scaled = replace(released, devices=devices, strength_factor=factor * released.strength_factor)
+        note = f"The friction and the strength of the devices are multiplied by {factor:g}."
+        return replace(self, notes=(*self.notes, note), _core=replace(self._core, released=scaled))
+
     def _title(self) -> str:
         core = self._core
         return (
@@ -193,7 +240,9 @@ class Structure(StructureFields):
         )
 
     def _tables(self) -> list[pd.DataFrame]:
-        return [self.support_frame(), self.to_frame().round(6).head(10), self.masses()]
+        tables = [self.support_frame(), self.to_frame().round(6).head(10), self.masses()]
+        devices = self.device_frame().drop(columns=["parameters", "laws"]).round({"misfit": 3})
+        return [*tables, devices] if len(devices) else tables
 
     def summary(self) -> str:
         """What printing the structure shows.
@@ -201,7 +250,7 @@ class Structure(StructureFields):
         Returns
         -------
         str
-            The state that was read, the supports, the first ten modes, the masses and the notes.
+            The state that was read, the supports, the first ten modes, the masses, any devices and the notes.
         """
         tables = [table.to_string(float_format=number, na_rep="-", max_rows=40) for table in self._tables()]
         return "\n\n".join([self._title(), *tables, "\n".join(bullets(self.notes))]).rstrip()

@@ -10,11 +10,11 @@ from scipy.special import stdtrit
 
 from ops_msrs._arrays import Array, quotient
 from ops_msrs._errors import InputError
-from ops_msrs.analysis.msrs import tabulate
+from ops_msrs.analysis.msrs import calculations_of, peaks_with, tabulate
 from ops_msrs.analysis.rules.calculation import Calculation
 from ops_msrs.ground.oscillator import Oscillators, integrate
+from ops_msrs.histories.engine_protocol import Drawn, Engine
 from ops_msrs.histories.ensemble import Resources
-from ops_msrs.histories.modal_engine import Engine, Outcome, Solver
 from ops_msrs.histories.time_history import Job, TimeHistoryResult, Window, job_for, run_job
 from ops_msrs.motions.motions import Motions, sampler_of
 from ops_msrs.motions.simulation import Sampler
@@ -22,8 +22,6 @@ from ops_msrs.spectral.processes import Processes
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import NEGLIGIBLE
 from ops_msrs.validation.result import Validation
-
-__all__ = ["Validation", "compare"]
 
 _MOST_WATCHED = 30  # modes at which the records' own spectra are measured; each costs a pass over every record
 _HIGHEST_WATCHED = 6  # ln ω, or 64 Hz; a stiffer oscillator just follows the ground's acceleration
@@ -37,7 +35,7 @@ class ValidationJob(Job):
     sampler: Sampler
     oscillators: Oscillators
 
-    def __call__(self, solve: Solver, sample: int) -> Outcome:
+    def draw(self, sample: int) -> Drawn:
         acceleration = self.sampler.along_components(sample)
         _, displacement = integrate(acceleration, self.motions.dt)
         ground = Processes.of(
@@ -45,7 +43,7 @@ class ValidationJob(Job):
             acceleration=np.abs(acceleration).max(axis=1),
             oscillators=self.oscillators.peaks(acceleration).T,
         )
-        return self.measure(solve, self.sampler.projection @ acceleration) | {"ground": ground.values}
+        return Drawn(self.placement @ (self.sampler.projection @ acceleration), {"ground": ground.values})
 
 
 def compare(
@@ -56,8 +54,11 @@ def compare(
     structure, sampler = design.structure, sampler_of(motions)
     if not isinstance(sampler, Sampler):
         raise InputError("The rule can only be compared with simulated motions.")
-    watched = watched_modes(structure.omega)
-    oscillators = Oscillators.design(structure.omega[watched], structure.damping[watched], motions.dt)
+    # With devices, the rule reads the spectra at the effective modes.
+    effective, _ = calculations_of(design)[0]
+    modes = effective.integration.structure
+    watched = watched_modes(modes.omega)
+    oscillators = Oscillators.design(modes.omega[watched], modes.damping[watched], motions.dt)
     plain_job = job_for(structure, calculation.problem.layout, motions, window, histories=False)
     job = ValidationJob(**vars(plain_job), sampler=sampler, oscillators=oscillators)
     history, tally = run_job(structure, job, engine, window, resources)
@@ -65,15 +66,20 @@ def compare(
     # The rows of what was measured are the supports of one component after another.
     ends = np.cumsum([len(field.names) for field in sampler.fields])
     measured = np.split(tally.means["ground"], ends[:-1])
-    gains = [
-        gains_of(Processes(own), calculation.mean_peaks(field), structure.omega, watched)
-        for field, own in zip(sampler.fields, measured, strict=True)
-    ]
-    columns = _columns(design.to_frame()["peak"].to_numpy(), calculation.peaks_with(gains), history)
+
+    def gains_for(other: Calculation) -> list[Processes]:
+        return [
+            gains_of(
+                Processes(own), effective.mean_peaks(field), modes.omega, watched, other.integration.structure.omega
+            )
+            for field, own in zip(sampler.fields, measured, strict=True)
+        ]
+
+    columns = _columns(design.to_frame()["peak"].to_numpy(), peaks_with(design, gains_for), history)
     frame = pd.DataFrame(columns, index=structure.responses)
     frame.attrs["window"] = window  # tells ``peak_factor=`` which RMS the factors belong to
     notes = tuple(dict.fromkeys(design.notes + history.notes))
-    return Validation(frame, notes, structure, design, history, sampler, gains)
+    return Validation(frame, notes, structure, design, history, sampler, gains_for(effective))
 
 
 def watched_modes(omega: Array) -> Array:
@@ -86,14 +92,15 @@ def watched_modes(omega: Array) -> Array:
     return np.unique(np.abs(logs - wanted[:, None]).argmin(axis=1))
 
 
-def gains_of(measured: Processes, target: Processes, omega: Array, watched: Array) -> Processes:
-    """The records' mean peaks over their targets. Between the modes that were watched, they are interpolated."""
-    logs = np.log(omega)
+def gains_of(measured: Processes, target: Processes, omega: Array, watched: Array, wanted: Array) -> Processes:
+    """The records' mean peaks over their targets, interpolated from the ``watched`` modes to those ``wanted``."""
+    order = np.argsort(omega[watched], kind="stable")
+    logs = np.log(omega[watched][order])
     at_watched = measured.oscillators / target.oscillators[:, watched]
     return Processes.of(
         displacement=measured.displacement / target.displacement,
         acceleration=measured.acceleration / target.acceleration,
-        oscillators=np.array([np.interp(logs, logs[watched], of_support) for of_support in at_watched]),
+        oscillators=np.array([np.interp(np.log(wanted), logs, of_support[order]) for of_support in at_watched]),
     )
 
 

@@ -81,7 +81,7 @@ def fourier_rms(structure: Structure, motions: Motions, *, missing_mass: bool = 
         modes = to_oscillators * (structure.participation.T @ ground)
         coordinates = np.vstack([fft.rfft(displacement, size), for_left_out, modes])
         mean_products += ((coordinates * weights) @ coordinates.conj().T).real
-    (variance,) = expand(structure, [Covariance(np.eye(len(placement)), mean_products)])
+    (variance,) = expand(core_of(structure), [Covariance(np.eye(len(placement)), mean_products)])
     columns = {"rms": np.sqrt(variance.total), "dynamic_rms": np.sqrt(variance.dynamic)}
     return pd.DataFrame(columns, index=structure.responses)
 

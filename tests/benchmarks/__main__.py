@@ -8,9 +8,11 @@ import warnings
 os.environ["TQDM_DISABLE"] = "1"
 
 import ops_msrs as ms
-from tests.benchmarks import accuracy, growth, speed
+from tests.benchmarks import accuracy, devices, growth, opensees_engine, speed
 
-KNOWN = {work.__name__: work for module in (speed, growth, accuracy) for work in module.BENCHMARKS}
+KNOWN = {
+    work.__name__: work for module in (speed, growth, accuracy, opensees_engine, devices) for work in module.BENCHMARKS
+}
 names = sys.argv[1:] or list(KNOWN)
 if set(names) - set(KNOWN):
     sys.exit(f"The benchmarks are: {', '.join(KNOWN)}")

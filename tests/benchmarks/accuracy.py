@@ -40,7 +40,7 @@ def errors(runs):
         for rule in RULES:
             design = ms.msrs(run.structure, run.excitation, rule=rule)
             by_input = {
-                "own": design._calculation.peaks_with(run.gains),
+                "own": design._calculation.peaks_with(run.structure._core, run.gains),
                 "target": design.to_frame()["peak"].to_numpy(),
             }
             for spectra, values in by_input.items():
@@ -76,7 +76,7 @@ def coefficients(runs):
     terms, wanted, weights = [], [], []
     for run in runs:
         design = ms.msrs(run.structure, run.excitation, rule="refined")
-        moments = expand(run.structure, design._calculation.varying(run.gains).covariances)
+        moments = expand(run.structure._core, design._calculation.varying(run.gains).covariances)
         uncorrected, own_terms = correction_terms(moments, run.excitation.duration)
         terms.append(np.column_stack(own_terms)[run.significant])
         wanted.append(np.log(run.peaks / uncorrected[run.significant]))

@@ -60,7 +60,7 @@ def run(folder, *changes, **options):
 def test_only_the_same_model_resumes(tmp_path):
     first = run(tmp_path, "lead core")
     stamp = (tmp_path / "sample-0000000.npz").stat().st_mtime_ns
-    with pytest.raises(ms.InputError, match="differs in its non-linear behaviour"):
+    with pytest.raises(ms.InputError, match=r"differs in its (non-linear behaviour|devices' laws)"):
         run(tmp_path, "lead core", 1.2)
     # The script's damping is not in use, and a new process with its own round-off builds the model.
     again = run(tmp_path, "mass damping", 2.0, builder=lambda: bridge(jitter=3e-14))

@@ -239,9 +239,9 @@ def test_bad_files_are_refused(tmp_path):
     path = tmp_path / "bridge.npz"
     textbook.chain().save(path)
     whole, arrays = path.read_bytes(), dict(np.load(path))
-    header = json.loads(arrays["header"].tobytes()) | {"version": 2}
+    header = json.loads(arrays["header"].tobytes()) | {"version": 3}
     np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
-    with pytest.raises(ms.InputError, match="format version 2"):
+    with pytest.raises(ms.InputError, match="format version 3"):
         ms.Structure.load(path)
     np.savez(path, **arrays | {"omega": np.array([print], dtype=object)})
     for content in (path.read_bytes(), b"", b"text", whole[:900], whole[:3000] + b"x" + whole[3001:]):

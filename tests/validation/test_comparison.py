@@ -132,5 +132,6 @@ def test_of_many_modes_thirty_are_watched_up_to_64_hz():
 def test_gains_are_interpolated_in_the_logarithm_of_frequency():
     target = Processes(np.array([[2.0, 5.0, 10.0, 20.0, 40.0, 80.0]]))
     measured = Processes(np.array([[3.0, 4.0, 12.0, 32.0]]))
-    gains = gains_of(measured, target, np.array([1.0, 10.0, 100.0, 1000.0]), np.array([0, 2]))
+    omega = np.array([1.0, 10.0, 100.0, 1000.0])
+    gains = gains_of(measured, target, omega, np.array([0, 2]), omega)
     assert gains.values[0] == pytest.approx([1.5, 0.8, 1.2, 1.0, 0.8, 0.8])

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ops_msrs._errors import listed
-from ops_msrs.structure.assembly import Snapshot
+from ops_msrs.structure.constrained import Snapshot
 from ops_msrs.structure.devices.choice import DeviceChoice
 from ops_msrs.structure.devices.device import Device, LinearRange, completed
 from ops_msrs.structure.devices.laws import Friction, Law, Linear
@@ -26,7 +26,6 @@ from ops_msrs_opensees.devices.screening import Screen
 from ops_msrs_opensees.devices.springs import Spring, springs_of, two_node_kinds
 from ops_msrs_opensees.devices.testing import tested
 from ops_msrs_opensees.process.library import load_opensees
-from ops_msrs_opensees.reading import reader
 from ops_msrs_opensees.reading.mesh import OpenSees
 
 GOOD_FIT = 0.10
@@ -128,7 +127,7 @@ class _Findings:
 def find_devices(
     snapshot: Snapshot, choice: DeviceChoice, metres: float, up: str, *, in_place: bool, after_crash: bool = False
 ) -> Found:
-    """The devices of the live model, which ``snapshot`` has just been read from.
+    """The devices of the live model, which ``snapshot`` has just been read from, with its elements' rows.
 
     ``metres`` is the length of the model's unit. With ``in_place`` nothing is tested, and only the user's laws are
     used. Without it, and on a system that cannot fork, the tests destroy the live model, and an element that
@@ -137,10 +136,7 @@ def find_devices(
     ops = load_opensees()
     is_named = bool(choice.elements or choice.components)
     kinds = two_node_kinds(ops, snapshot.model) if choice.search or is_named else {}
-    groups = snapshot.groups
-    if kinds and not any(group.kind in ("element", "deformation") for group in groups):
-        groups = reader.read(["deformation"], restore=in_place).groups
-    springs = springs_of(ops, snapshot, groups, kinds, metres, up) if kinds else []
+    springs = springs_of(ops, snapshot, snapshot.groups, kinds, metres, up) if kinds else []
     choices.check_tags(choice, springs, snapshot.model)
     wishes = {spring: choices.wishes_for(spring, choice) for spring in springs}
     findings = _Findings(snapshot, metres)

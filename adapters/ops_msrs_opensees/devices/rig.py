@@ -19,7 +19,7 @@ import numpy as np
 
 from ops_msrs._arrays import Array
 from ops_msrs._progress import progress
-from ops_msrs.structure.assembly import Snapshot
+from ops_msrs.structure.constrained import Snapshot
 from ops_msrs_opensees.devices.springs import Spring
 from ops_msrs_opensees.reading.mesh import OpenSees
 

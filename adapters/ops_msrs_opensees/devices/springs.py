@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ops_msrs._arrays import Array
 from ops_msrs._units import G
-from ops_msrs.structure.assembly import Snapshot
+from ops_msrs.structure.constrained import Snapshot
 from ops_msrs.structure.devices.device import Device
 from ops_msrs.structure.devices.laws import Law
 from ops_msrs.structure.model import Model

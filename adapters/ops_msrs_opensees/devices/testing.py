@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from ops_msrs._errors import OpenSeesError
-from ops_msrs.structure.assembly import Snapshot
+from ops_msrs.structure.constrained import Snapshot
 from ops_msrs_opensees.devices.rig import Rig, Test
 from ops_msrs_opensees.devices.springs import Spring
 from ops_msrs_opensees.process import isolation

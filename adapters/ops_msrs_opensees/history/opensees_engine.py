@@ -11,6 +11,7 @@ import numpy as np
 
 from ops_msrs._errors import InputError, OpenSeesError, warn
 from ops_msrs.histories.engine_protocol import Outcome, Solver
+from ops_msrs.histories.step_length import device_substeps
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.structure import Structure
@@ -43,6 +44,7 @@ class OpenSeesEngine:
     forks: bool = field(default_factory=can_fork)
     home: int = field(default_factory=os.getpid)
     """The process whose live model was checked."""
+    shares_batches = True
     iterates = True
 
     @classmethod
@@ -52,6 +54,11 @@ class OpenSeesEngine:
         core = core_of(structure)
         if not core.responses.sources:
             raise InputError('This structure came from matrices, so there is no OpenSees model. Use engine="modal".')
+        if core.released is not None and core.released.strength_factor != 1:
+            raise InputError(
+                "with_device_strength does not change the OpenSees model. Change the strength in the script, or use "
+                'engine="modal".'
+            )
         if source is None and not can_fork():
             raise InputError(
                 "This system has no fork, so a time history would destroy the live model. Pass builder= or script=, "
@@ -106,7 +113,9 @@ def default_substeps(structure: Structure, dt: float) -> int:
     """Forty steps a period for the modes that hold 90 % of the participation, within 2.5 ms and the records' step."""
     period = structure.periods[_last_main_mode(structure)]
     step = max(period / _STEPS_PER_PERIOD, _SHORTEST_STEP)
-    return int(np.ceil(dt / step - _ROUND_OFF))
+    substeps = int(np.ceil(dt / step - _ROUND_OFF))
+    released = core_of(structure).released
+    return substeps if released is None else max(substeps, device_substeps(released, dt))
 
 
 def _last_main_mode(structure: Structure) -> int:

@@ -15,6 +15,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._units import metres_per
 from ops_msrs.histories.engine_protocol import HistoryBlock, Solution, row_blocks
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.equivalent.combination import released_core
 from ops_msrs.structure.structure import Structure
 from ops_msrs_opensees.history import rigid_springs
 from ops_msrs_opensees.history.damping import ConstantDamping
@@ -148,10 +149,11 @@ class Transient:
         # The first readings are the displacements, which OpenSees gave within the frame.
         from_frame = responses.gauge[:, : self.mesh.size] @ self.frame.translations
         frame_displacement = self.frame.mean @ ground
-        influence = np.ascontiguousarray(self.structure.influence)
+        linear = released_core(core_of(self.structure))
+        influence = np.ascontiguousarray(linear.shapes.influence)
         for rows in row_blocks(len(responses), ground.shape[1]):
             total = gauge[rows] @ recorded.changes + from_frame[rows] @ frame_displacement
-            pseudo_static = (responses.operator[rows] @ influence) @ ground
+            pseudo_static = (linear.responses.operator[rows] @ influence) @ ground
             yield HistoryBlock(rows, total, total - pseudo_static)
 
 

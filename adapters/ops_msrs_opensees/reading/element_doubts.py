@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ops_msrs._errors import listed
+from ops_msrs.structure.constrained import TangentDoubt
 from ops_msrs_opensees.reading import families
 from ops_msrs_opensees.reading.elements import Elements
 from ops_msrs_opensees.reading.mesh import Mesh, OpenSees
@@ -16,32 +17,34 @@ _SOFTENED = 0.5  # of the initial stiffness
 _PARTS = ("1", "2", "3")  # of a Parallel or Series material, as many as are looked into
 
 
-def of_kinds(ops: OpenSees, mesh: Mesh) -> list[str]:
-    """Dashpots, beams with damping of their own, and isolators."""
-    doubts = []
+def of_kinds(ops: OpenSees, mesh: Mesh) -> list[TangentDoubt]:
+    """Dashpots and isolators, as far as their names tell."""
     # Looking for dashpots takes a second printout of the whole model, which beams and shells do not need.
     may_have_dashpots = any("Beam" not in block.kind and "Shell" not in block.kind for block in mesh.blocks)
-    if may_have_dashpots and (viscous := viscous_materials(ops)):
-        doubts.append(
-            f"Material {listed(viscous)} is a dashpot or is viscous. Its damping is ignored: only damping= is used."
-        )
+    viscous = [int(tag) for tag in viscous_materials(ops)] if may_have_dashpots else []
+    isolators = [tag for block in mesh.blocks if families.is_isolator(block.kind) for tag in block.tags]
+    return [
+        TangentDoubt(
+            "Material {} is a dashpot or is viscous. With devices=False its damping is ignored.", viscous, True
+        ),
+        TangentDoubt(
+            "Bearing {} keeps its present tangent with devices=False, usually that before it slides or yields, so its "
+            "displacement may be far too low.",
+            isolators,
+            True,
+        ),
+    ]
+
+
+def of_damped_beams(ops: OpenSees, mesh: Mesh) -> list[str]:
     beams = [tag for block in mesh.blocks if "Beam" in block.kind for tag in block.tags]
-    if damped := [tag for tag in beams if ops.eleResponse(tag, "globalDampingForce")]:
-        doubts.append(
-            f"Element {listed(damped)} has damping of its own (-damp). The rule ignores it, and an OpenSees time "
-            "history adds it to damping=."
-        )
-    if isolators := [tag for block in mesh.blocks if families.is_isolator(block.kind) for tag in block.tags]:
-        doubts.append(
-            f"Bearing {listed(isolators)} keeps its present tangent, usually that before it slides or yields, so its "
-            'displacement may be far too low. Model its effective stiffness, or check with engine="opensees".'
-        )
-    if unverified := [tag for block in mesh.blocks if block.kind == "TFP3d" for tag in block.tags]:
-        doubts.append(
-            f"The tangent of TFP element {listed(unverified)} does not reproduce OpenSees' own static analysis in 3D. "
-            'Use TripleFrictionPendulum instead, or check with engine="opensees".'
-        )
-    return doubts
+    damped = [tag for tag in beams if ops.eleResponse(tag, "globalDampingForce")]
+    if not damped:
+        return []
+    return [
+        f"Element {listed(damped)} has damping of its own (-damp). The rule ignores it, and an OpenSees time "
+        "history adds it to damping=."
+    ]
 
 
 def without_stiffness(ops: OpenSees, mesh: Mesh) -> set[int]:
@@ -66,7 +69,7 @@ def _has_slack_material(ops: OpenSees, tag: int) -> bool:
     return False
 
 
-def of_state(elements: Sequence[Elements], opened: Iterable[int]) -> list[str]:
+def of_state(elements: Sequence[Elements], opened: Iterable[int]) -> TangentDoubt:
     """Elements that have lost much of their initial stiffness, together with those known to be ``opened``."""
     found = set(opened)
     for each in elements:
@@ -77,9 +80,8 @@ def of_state(elements: Sequence[Elements], opened: Iterable[int]) -> list[str]:
             now, first = now.sum(axis=1, keepdims=True), first.sum(axis=1, keepdims=True)
         softened = (first > 0) & (now < _SOFTENED * first)
         found.update(each.tags(softened.any(axis=1)))
-    if not found:
-        return []
-    return [
-        f"Element {listed(sorted(found))} has yielded, cracked or is open: its tangent is zero or under half its "
-        "initial stiffness. The linear analysis keeps it so throughout the earthquake."
-    ]
+    return TangentDoubt(
+        "Element {} has yielded, cracked or is open: its tangent is zero or under half its initial stiffness. The "
+        "linear analysis keeps it so throughout the earthquake.",
+        found,
+    )

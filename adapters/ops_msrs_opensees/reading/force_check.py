@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ops_msrs._arrays import Array
-from ops_msrs._errors import listed
+from ops_msrs.structure.constrained import TangentDoubt
 from ops_msrs_opensees.reading import families
 from ops_msrs_opensees.reading.displacing import Displacer
 from ops_msrs_opensees.reading.elements import Elements
@@ -43,19 +43,19 @@ class Checked:
         self.touching.extend(judged.tags(verdict.touching))
         self.unsettled.extend(judged.tags(verdict.unsettled))
 
-    def doubts(self) -> list[str]:
-        doubts = []
-        if self.touching:
-            doubts.append(
-                f"Element {listed(sorted(self.touching))} is just touching: it carries no force, and is stiff one way "
-                "only. It is read as closed, and the linear analysis keeps it so in both directions."
-            )
-        if self.unsettled:
-            doubts.append(
-                f"The forces of element {listed(sorted(set(self.unsettled)))} do not follow its tangent, nor any one "
-                'stiffness. The tangent is used: check the result with engine="opensees".'
-            )
-        return doubts
+    def doubts(self) -> list[TangentDoubt]:
+        return [
+            TangentDoubt(
+                "Element {} is just touching: it carries no force, and is stiff one way only. It is read as closed, "
+                "and the linear analysis keeps it so in both directions.",
+                self.touching,
+            ),
+            TangentDoubt(
+                "The forces of element {} do not follow its tangent, nor any one stiffness. The tangent is used: check "
+                'the result with engine="opensees".',
+                self.unsettled,
+            ),
+        ]
 
 
 def check_tangents(displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool) -> Checked:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError, listed, warn
-from ops_msrs.structure.assembly import Snapshot
+from ops_msrs.structure.constrained import Snapshot, TangentDoubt
 from ops_msrs.structure.model import COMPONENTS, Model
 from ops_msrs.structure.selection import Request, Shells, needs_elements
 from ops_msrs_opensees.process.library import load_opensees
@@ -37,6 +37,8 @@ from ops_msrs_opensees.reading.mesh import (
 from ops_msrs_opensees.reading.printout import Printout, read_printout
 from ops_msrs_opensees.reading.probe import INITIAL, MASS, TANGENT, Probe
 
+_AT_REST = 1e-3  # 1/s, of the largest displacement; gravity by a damped transient leaves a trace of velocity
+
 
 @dataclass(frozen=True, eq=False)
 class _State:
@@ -52,6 +54,7 @@ class _State:
     stresses: dict[Block, Array]
     slack: set[int]
     """Elements with a material whose tangent is zero."""
+    by_name: list[TangentDoubt]
     doubts: list[str]
 
     @property
@@ -132,12 +135,12 @@ def _read(ops: OpenSees, requests: Sequence[Request], changes: list[str], restor
     opened = (state.slack - set(checked.touching)) | set(checked.opened)
     doubts = [
         *state.doubts,
-        *element_doubts.of_state(checked.elements, opened),
         *matrices.doubts,
         *completed.doubts,
         *row_check.row_doubts(checked.elements, found.of_blocks, checked.reports),
     ]
-    return Snapshot(model, mesh.dimensions, state.displacement, found.readings, found.groups, doubts)
+    of_tangents = [*state.by_name, element_doubts.of_state(checked.elements, opened), *checked.doubts()]
+    return Snapshot(model, mesh.dimensions, state.displacement, found.readings, found.groups, doubts, of_tangents)
 
 
 def _read_state(ops: OpenSees, mesh: Mesh, requests: Sequence[Request]) -> _State:
@@ -156,7 +159,8 @@ def _read_state(ops: OpenSees, mesh: Mesh, requests: Sequence[Request]) -> _Stat
         local_forces=[complete_responses(ops, block, "localForce", block.dofs.shape[1]) for block in mesh.blocks],
         stresses=shells.static_stresses(ops, mesh, asked_for(requests, Shells)),
         slack=element_doubts.without_stiffness(ops, mesh),
-        doubts=element_doubts.of_kinds(ops, mesh),
+        by_name=element_doubts.of_kinds(ops, mesh),
+        doubts=element_doubts.of_damped_beams(ops, mesh),
     )
     if state.is_loaded:
         state.doubts.extend(row_check.static_doubts(mesh, state.forces, mesh.gather(ops.nodeUnbalance), state.reaction))
@@ -164,7 +168,7 @@ def _read_state(ops: OpenSees, mesh: Mesh, requests: Sequence[Request]) -> _Stat
         state.doubts.append(
             "The model has loads that no analysis has applied, so its stiffness and static values lack them."
         )
-    if velocity.any():
+    if np.abs(velocity).max() > _AT_REST * np.abs(displacement).max():
         state.doubts.append("The model is in motion. Its stiffness and static values are those of this instant.")
     return state
 
@@ -199,7 +203,7 @@ def _read_matrices(
             changes += in_place.changes_by_displacing(probe, tangents)
     finally:
         probe.restore_factors(cleared, masses, tangents, initials)
-    doubts = [*checked.doubts(), *shells.doubts(stresses)]
+    doubts = shells.doubts(stresses)
     if is_needed and obstacles:
         doubts.append(
             f"The tangents were not checked against the elements' forces: in place, that would disturb the "

@@ -108,7 +108,7 @@ class Deck:
             )
         # A uniform strain moves each support in proportion to its τ.
         influence = self.structure.influence[:, self.dofs]
-        forces = core_of(self.structure).model.stiffness @ (influence @ tau)
+        forces = core_of(self.structure).whole_stiffness @ (influence @ tau)
         model_shears = influence.T @ forces
         rigid_shears = self.stiffness * tau
         largest = np.abs(rigid_shears).max()

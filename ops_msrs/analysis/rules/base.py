@@ -53,9 +53,9 @@ class Rule(ABC):
         """The same for uniform motion."""
         return [field.enveloped(problem.duration, "formula") for field in self.fields(problem)]
 
-    def damping(self, problem: Problem) -> Array:
+    def damping(self, structure: Structure, duration: float) -> Array:
         """The modes' damping ratios in the correlations. The spectra are always read at the structure's own."""
-        return problem.structure.damping
+        return structure.damping
 
     @abstractmethod
     def moments(self, mean_peaks: Processes, integrals: Sequence[Integrals], duration: float) -> list[Moment]:

@@ -21,6 +21,8 @@ from ops_msrs.spectral.covariance import Covariance, Integrals, expand
 from ops_msrs.spectral.integration import Integration
 from ops_msrs.spectral.peak_distribution import PeakFactor
 from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.core import Core
+from ops_msrs.structure.equivalent.linear_system import LinearSystem
 
 DEFAULT_TOLERANCE = 1e-4
 """Of the frequency integrals: far below any error of the rules."""
@@ -69,12 +71,15 @@ class Calculation:
     @cached_property
     def for_correlations(self) -> Integration:
         """``integration`` with the damping that the rule gives the modes."""
-        damped = replace(self.problem.structure, damping=self.rule.damping(self.problem))
-        return replace(self.integration, structure=damped)
+        return self.integration.with_damping(self.rule.damping(self.integration.structure, self.problem.duration))
+
+    def on(self, system: LinearSystem, *, rough: bool = False) -> Calculation:
+        """For a linear system of the structure's devices."""
+        return replace(self, integration=self.integration.on(system, rough=rough))
 
     def mean_peaks(self, field: Field) -> Processes:
         """The peak ground displacement (m) and acceleration (m/s²), and each mode's spectral displacement (m)."""
-        structure = self.problem.structure
+        structure = self.integration.structure
         by_source = {}
         for source in dict.fromkeys(field.sources):
             spectrum = as_spectrum(
@@ -97,9 +102,9 @@ class Calculation:
         """Under uniform motion, with the envelope of the supports' spectra."""
         return self.scaled(self.rule.uniform_fields(self.problem), earlier=varying)
 
-    def peaks_with(self, gains: Sequence[Processes]) -> Array:
-        """The peak of every response if each component's ``mean_peaks`` were multiplied by its gains."""
-        moments = expand(self.problem.structure, self.varying(gains).covariances)
+    def peaks_with(self, core: Core, gains: Sequence[Processes]) -> Array:
+        """The peak of every response of ``core`` if each component's ``mean_peaks`` were multiplied by its gains."""
+        moments = expand(core, self.varying(gains).covariances)
         return self.rule.peak(moments, self.problem.duration)
 
     def scaled(self, fields: Sequence[Field], gains: Sequence[Processes] = (), earlier: Scaled | None = None) -> Scaled:
@@ -125,11 +130,6 @@ class Calculation:
 
             moments = self.rule.moments(integration.masked(mean_peaks), integrals, self.problem.duration)
             scales.append(moments[0].scales)
-            by_field.append(
-                [
-                    Covariance.of(integration.structure, field.projection, integrals[each.order], each.scales)
-                    for each in moments
-                ]
-            )
+            by_field.append([integration.covariance(field, integrals[each.order], each.scales) for each in moments])
         covariances = [Covariance.of_independent(components) for components in zip(*by_field, strict=True)]
         return Scaled(covariances, scales, error, single_supports)

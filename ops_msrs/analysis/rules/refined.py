@@ -15,6 +15,7 @@ from ops_msrs.ground.peak_factors import mean_factor, shape
 from ops_msrs.problem import Problem
 from ops_msrs.spectral.covariance import Integrals, Parts
 from ops_msrs.spectral.processes import Processes
+from ops_msrs.structure.structure import Structure
 
 
 class Terms(NamedTuple):
@@ -51,9 +52,8 @@ class RefinedRule(Rule):
     def uniform_fields(self, problem: Problem) -> list[Field]:
         return [field.enveloped(problem.duration, "recursion") for field in self.fields(problem)]
 
-    def damping(self, problem: Problem) -> Array:
-        structure = problem.structure
-        return np.asarray(structure.damping + BUILD_UP / (structure.omega * problem.duration))
+    def damping(self, structure: Structure, duration: float) -> Array:
+        return np.asarray(structure.damping + BUILD_UP / (structure.omega * duration))
 
     def moments(self, mean_peaks: Processes, integrals: Sequence[Integrals], duration: float) -> list[Moment]:
         as_standard = Moment(0, scales_to_peak(mean_peaks, integrals[0]))

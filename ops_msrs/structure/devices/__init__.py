@@ -1,1 +1,1 @@
-"""Isolators, sliders, dampers and gaps: their laws, and the linear structures that they act on."""
+"""Isolators, sliders, dampers and gaps: their laws, their places in a model, and their motion."""

@@ -44,7 +44,7 @@ class DeviceChoice:
         for key, value in given.items():
             tag = check.whole("A tag in devices", key, 0)
             if isinstance(value, Mapping):
-                components[tag] = {_components(tag, names): _choice(tag, each) for names, each in value.items()}
+                components[tag] = {components_named(tag, names): _choice(tag, each) for names, each in value.items()}
             else:
                 elements[tag] = _choice(tag, value)
         return cls(True, elements, components)
@@ -54,7 +54,7 @@ def _choice(tag: int, given: object) -> Choice:
     return bool(given) if isinstance(given, bool | np.bool_) else as_laws(f"The device of element {tag}", given)
 
 
-def _components(tag: int, given: object) -> tuple[str, ...]:
+def components_named(tag: int | str, given: object) -> tuple[str, ...]:
     """From "ux", or from "uy uz" for a pair."""
     names = tuple(str(given).split())
     if len(names) not in (1, 2) or len(set(names)) < len(names):

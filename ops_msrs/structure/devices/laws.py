@@ -49,8 +49,8 @@ class Bilinear:
     """A spring that yields and hardens kinematically, such as a lead-rubber bearing.
 
     In two directions it yields on a circle. At an amplitude d beyond the yield displacement d_y, its secant stiffness
-    is k_2 + Q/d and a cycle loses the energy 4 Q (d - d_y), with the strength Q = F_y (1 - k_2/k_1). Several in parallel
-    follow a smooth loop (Iwan 1966).
+    is k_2 + Q/d and a cycle loses the energy 4 Q (d - d_y), with the strength Q = F_y (1 - k_2/k_1). Several in
+    parallel follow a smooth loop (Iwan 1966).
 
     Parameters
     ----------

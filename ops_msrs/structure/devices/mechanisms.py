@@ -131,6 +131,20 @@ class Mechanisms:
         return sum((self.by_channel(group, group.strength) for group in self.sliders), np.zeros(self.device.size))
 
     @property
+    def preloaded_stiffness(self) -> Array:
+        """Of each channel's gaps that are compressed at rest."""
+        closed = [self.by_channel(group, group.stiffness * (group.opening < 0)) for group in self.contacts]
+        return sum(closed, np.zeros(self.device.size))
+
+    @property
+    def weight(self) -> Array:
+        """Of each device: the axial force at rest that its friction follows, or infinity if it has none."""
+        weight = np.full(self.device.max() + 1, np.inf)
+        for group in self.sliders:
+            np.minimum.at(weight, group.device, group.weight)
+        return weight
+
+    @property
     def initial_stiffness(self) -> Array:
         """Of each channel at rest: stuck, with dampers out and gaps as they stand."""
         stuck = [self.by_channel(group, group.stiffness) for group in self.sliders]

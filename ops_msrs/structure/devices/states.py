@@ -221,8 +221,7 @@ def forces_along(laws: Sequence[Law], path: Array, step: float, compression: Arr
     compression = np.zeros(len(path)) if compression is None else compression
     padded = np.pad(path, ((2, 0), (0, 0)))
     velocity = BACKWARD / step * (path - remembered(padded[1:-1], padded[:-2]))
-    weight = sum(group.weight.min() for group in mechanisms.sliders[:1]) or np.inf
-    stiffness = mechanisms.stiffness + np.outer(np.maximum(compression, -weight), mechanisms.curvature)
+    stiffness = mechanisms.stiffness + np.outer(np.maximum(compression, -mechanisms.weight), mechanisms.curvature)
     forces = stiffness * path + mechanisms.dashpot * velocity
     speed = magnitude(velocity.T)
     for i, deformation in enumerate(path):

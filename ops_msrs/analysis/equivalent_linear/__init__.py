@@ -1,0 +1,1 @@
+"""Devices in the spectral analyses: each is iterated to its secant stiffness and its equivalent damping."""

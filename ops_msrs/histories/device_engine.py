@@ -1,0 +1,166 @@
+"""The modal engine for a structure with devices: exact if they are linear, and step by step if they are not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.signal import lfilter
+
+from ops_msrs._arrays import Array
+from ops_msrs._errors import warn
+from ops_msrs._units import metres_per
+from ops_msrs.ground.oscillator import Oscillators, integrate
+from ops_msrs.histories.device_stepping import Stepper
+from ops_msrs.histories.engine_protocol import Drawn, Outcome, SampleJob, Solution
+from ops_msrs.histories.modal_engine import combine
+from ops_msrs.histories.step_length import coarse_record_doubts, device_substeps
+from ops_msrs.structure.core import Core, core_of
+from ops_msrs.structure.devices.released import Released
+from ops_msrs.structure.equivalent.combination import with_device_forces
+from ops_msrs.structure.equivalent.linear_system import LinearSystem, released_of
+from ops_msrs.structure.equivalent.poles import Poles
+from ops_msrs.structure.modes_left_out import left_out_doubts
+from ops_msrs.structure.structure import Structure
+
+_BATCH_VALUES = 100_000_000  # of the motions and the coordinates that a batch holds: 0.8 GB
+_SERIES_LIMIT = 1e-3  # of |λ dt|, below which the closed form of a pole's step would lose digits
+
+
+@dataclass(frozen=True, eq=False)
+class _WithDevices:
+    """What the two engines share."""
+
+    structure: Structure
+    dt: float
+    missing_mass: bool
+    iterates = False
+
+    def fingerprint(self) -> dict[str, object]:
+        return {}
+
+    def doubts(self, axes: Sequence[str]) -> list[str]:
+        return left_out_doubts(self.structure, axes, self.missing_mass)
+
+    @property
+    def _left_out(self) -> str:
+        return "" if self.missing_mass else ", without the modes left out"
+
+
+@dataclass(frozen=True, eq=False)
+class DashpotEngine(_WithDevices):
+    """Exact integration of each complex mode for an acceleration that is linear between its points."""
+
+    batch = 25
+    shares_batches = True
+
+    @property
+    def description(self) -> str:
+        return f"modal engine with linear devices{self._left_out}"
+
+    @cached_property
+    def _system(self) -> LinearSystem:
+        return LinearSystem.exact(self.structure)
+
+    def run(self, job: SampleJob, samples: Sequence[int]) -> list[Outcome]:
+        return [job(self.solve, sample) for sample in samples]
+
+    def solve(self, acceleration: Array) -> Solution:
+        system, moving = self._system, np.flatnonzero(acceleration.any(axis=1))
+        acceleration = acceleration[moving]
+        velocity, displacement = integrate(acceleration, self.dt)
+        if system.poles is None:
+            coordinates = np.empty((system.omega.size, acceleration.shape[1]))
+            oscillators = Oscillators.design(system.omega, system.damping, self.dt)
+            oscillators.drive(system.participation[moving].T, acceleration, coordinates)
+        else:
+            coordinates = _outputs(system.poles, moving, acceleration, velocity, self.dt)
+        dynamic = np.vstack([acceleration * self.missing_mass, coordinates])
+        return Solution(combine(system.core, moving, displacement, dynamic))
+
+
+def _outputs(poles: Poles, moving: Array, acceleration: Array, velocity: Array, dt: float) -> Array:
+    """The modes and the dashpots' forces: (output, time)."""
+    # The velocity that drives a pole becomes an acceleration and a direct term: u'/(s - λ) = (u''/(s - λ) - u')/λ.
+    by_velocity = poles.from_velocity[:, moving] / poles.values[:, None]
+    states = (poles.from_acceleration[:, moving] + by_velocity) @ acceleration
+    for state, turn in zip(states, poles.values * dt, strict=True):
+        # y_new = e^(λ dt) y + dt (of_old p_old + of_new p_new), for a load p that is linear over the step
+        of_new = 1 / 2 + turn / 6 + turn**2 / 24 if abs(turn) < _SERIES_LIMIT else (np.expm1(turn) - turn) / turn**2
+        of_old = np.expm1(turn) / turn - of_new
+        at_rest = [-dt * of_new * state[0]]
+        state[:], _ = lfilter([dt * of_new, dt * of_old], [1, -np.exp(turn)], state, zi=at_rest)
+    direct = poles.direct[:, moving] - (poles.shapes @ by_velocity).real
+    return np.asarray(poles.shapes.real @ states.real - poles.shapes.imag @ states.imag + direct @ velocity)
+
+
+@dataclass(frozen=True, eq=False)
+class NonlinearEngine(_WithDevices):
+    """Follows the devices' laws, with all samples of a batch advanced together."""
+
+    substeps: int
+    batch = 250
+    shares_batches = False
+    """A step costs Python's time rather than the processor's, so threads would only wait for each other."""
+
+    @classmethod
+    def checked(cls, structure: Structure, dt: float, missing_mass: bool, substeps: int | None) -> NonlinearEngine:
+        return cls(structure, dt, missing_mass, substeps or device_substeps(released_of(structure), dt))
+
+    @property
+    def description(self) -> str:
+        return f"modal engine with non-linear devices, steps of {self.dt / self.substeps:.3g} s{self._left_out}"
+
+    def doubts(self, axes: Sequence[str]) -> list[str]:
+        return super().doubts(axes) + [warn(doubt) for doubt in coarse_record_doubts(self._released, self.dt)]
+
+    @cached_property
+    def _released(self) -> Released:
+        released = released_of(self.structure)
+        if self.missing_mass:
+            return released
+        shapes = released.shapes
+        return replace(released, basis=np.hstack([shapes.influence, np.zeros_like(shapes.residual), shapes.modal]))
+
+    @cached_property
+    def _stepper(self) -> Stepper:
+        return Stepper(self._released, self.dt, self.substeps, metres_per(self.structure.length_unit))
+
+    @cached_property
+    def _core(self) -> Core:
+        released = self._released
+        shapes = self._stepper.condensed(released.shapes)
+        return with_device_forces(
+            core_of(self.structure), released.stiffness, shapes, np.arange(released.stiffness.size)
+        )
+
+    def run(self, job: SampleJob, samples: Sequence[int]) -> list[Outcome]:
+        outcomes: list[Outcome] = []
+        first = job.draw(samples[0])
+        dofs, steps = first.acceleration.shape
+        per_sample = steps * (4 * dofs + self._released.omega.size + self._released.stiffness.size)
+        for part in np.array_split(samples, min(-(-len(samples) * per_sample // _BATCH_VALUES), len(samples))):
+            outcomes += self._together(job, [job.draw(sample) for sample in part.tolist()])
+        return outcomes
+
+    def _together(self, job: SampleJob, drawn: Sequence[Drawn]) -> list[Outcome]:
+        moving = np.flatnonzero(np.any([each.acceleration.any(axis=1) for each in drawn], axis=0))
+        # (quantity, time, moving support DOF, sample)
+        ground = np.empty((3, drawn[0].acceleration.shape[1], moving.size, len(drawn)))
+        for i, each in enumerate(drawn):
+            own = each.acceleration[moving]
+            ground[..., i] = own.T, *(series.T for series in integrate(own, self.dt))
+        acceleration, velocity, displacement = ground
+        stepped = self._stepper.run(acceleration, velocity, displacement, moving)
+
+        outcomes: list[Outcome] = []
+        for i, each in enumerate(drawn):
+            if stepped.failed[i] or not np.isfinite(stepped.coordinates[-1, i]).all():
+                outcomes.append("The devices' forces did not converge. Try more substeps.")
+                continue
+            dynamic = np.vstack([each.acceleration[moving], stepped.coordinates[:, i].T])
+            blocks = combine(self._core, moving, np.ascontiguousarray(displacement[..., i].T), dynamic)
+            outcomes.append(job.measure(each, Solution(blocks, relief=-stepped.least_compression[:, i])))
+        return outcomes

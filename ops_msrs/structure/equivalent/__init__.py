@@ -1,0 +1,1 @@
+"""The released structure with linear springs and dashpots in place of its devices."""

@@ -1,0 +1,1 @@
+"""Working out the released structure, which the devices act on."""
