@@ -31,7 +31,7 @@ def take(options: Options, *, in_place: bool = False, after_crash: bool = False)
 
 
 def _unsettled(snapshot: Snapshot, found: Found, searched: bool) -> list[str]:
-    """The doubts about tangents that no device's law has settled."""
+    """The doubts about tangents that no device's law has settled, and no doubt about devices has told."""
     # A soil spring gets a law for its dashpot alone, and keeps its tangent.
     still_nonlinear = {each.tag for each in found.ranges}
     settled = {
@@ -41,7 +41,7 @@ def _unsettled(snapshot: Snapshot, found: Found, searched: bool) -> list[str]:
     }
     messages = []
     for doubt in snapshot.tangent_doubts:
-        tags = set(doubt.tags) if doubt.by_name else set(doubt.tags) - settled
+        tags = set(doubt.tags) if doubt.by_name else set(doubt.tags) - settled - found.untested
         if tags and not (doubt.by_name and searched):
             messages.append(doubt.template.format(listed(sorted(tags))))
     return messages

@@ -38,8 +38,8 @@ _GIVE_LAW = "Give its law with devices={tag: law}, or accept this with devices={
 _DOUBTS = {
     "in place": (
         "Element {} may be an isolator, a damper, a dashpot or a gap, but could not be tested for it without spoiling "
-        "the live model, as this system has no fork. It keeps its present tangent and has no damping. Pass builder= "
-        "or script= to have it tested."
+        "the live model, which was read in place. It keeps its present tangent, however far it slides or closes, and "
+        "has no damping. Pass builder= or script= to have it tested."
     ),
     "after crash": (
         "Element {} may be an isolator, a damper, a dashpot or a gap, but OpenSees crashed as they were tested for it. "
@@ -69,6 +69,7 @@ _DOUBTS = {
     ),
     "linear": "devices names element {}, but it stayed linear in its test, so it is no device.",
 }
+_NO_TEST = ("in place", "after crash")
 _CURED_BY_A_LAW = ("after crash", "failed", "no force", "no law")
 
 
@@ -77,6 +78,8 @@ class Found:
     devices: list[Device] = field(default_factory=list)
     ranges: list[LinearRange] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    untested: frozenset[int] = frozenset()
+    """The elements that a doubt names because no test could be run."""
 
 
 class _Findings:
@@ -121,13 +124,15 @@ class _Findings:
         for why, elements in self._doubted.items():
             names = [f"{tag} ({' '.join(details)})" if details else tag for tag, details in elements.items()]
             doubts.append(_DOUBTS[why].format(listed(names)) + (_GIVE_LAW if why in _CURED_BY_A_LAW else ""))
-        return Found(sorted(self._devices, key=lambda device: (device.tag, device.components)), ranges, doubts)
+        untested = frozenset(tag for why in _NO_TEST for tag in self._doubted.get(why, ()))
+        devices = sorted(self._devices, key=lambda device: (device.tag, device.components))
+        return Found(devices, ranges, doubts, untested)
 
 
 def find_devices(
     snapshot: Snapshot, choice: DeviceChoice, metres: float, up: str, *, in_place: bool, after_crash: bool = False
 ) -> Found:
-    """The devices of the live model, which ``snapshot`` has just been read from, with its elements' rows.
+    """The devices of the live model, which ``snapshot`` has just been read from, with its deformation rows.
 
     ``metres`` is the length of the model's unit. With ``in_place`` nothing is tested, and only the user's laws are
     used. Without it, and on a system that cannot fork, the tests destroy the live model, and an element that

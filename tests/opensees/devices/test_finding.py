@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 
+import ops_msrs as ms
 from ops_msrs import InputError
 from ops_msrs.structure.devices.choice import DeviceChoice
 from ops_msrs.structure.devices.laws import Bilinear, Friction, Viscous
@@ -177,9 +178,10 @@ def test_a_component_that_the_element_lacks_is_refused():
 
 def test_the_responses_asked_for_do_not_matter():
     bearing(3, "singleFPBearing", 1, 3.0, 2e5, friction=("Coulomb", 0.05))
-    (wide,), (narrow,) = (found_in_live_model(requests=requests).devices for requests in ([], ["node"]))
-    assert narrow.laws[0].radius == pytest.approx(wide.laws[0].radius)
-    assert narrow.deformation.toarray() == pytest.approx(wide.deformation.toarray())
+    wide, narrow = (ms.from_opensees(length_unit="m", up="z", responses=asked) for asked in (None, ["node"]))
+    assert narrow.device_frame()["parameters"].tolist() == wide.device_frame()["parameters"].tolist()
+    assert wide.device_frame()["law"].tolist() == ["Friction"]
+    assert set(narrow.responses.get_level_values(0)) == {"node"}
 
 
 def test_an_element_that_will_not_converge_costs_only_its_own_result():

@@ -43,7 +43,7 @@ if sys.argv[1] != "none":
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         ms.from_opensees(length_unit="m", up="{up}", modes=2, builder=build if sys.argv[1] == "builder" else None)
-    told = [str(each.message) for each in caught if "no fork" in str(each.message)]
+    told = [str(each.message) for each in caught if "in place" in str(each.message)]
     print(told)
     if "wiped" in str(told):
         transient()
@@ -77,7 +77,7 @@ def test_later_analysis_and_recorder_files_are_untouched(tmp_path):
         assert run(tmp_path, mode, **fields) == (plain, "[]\n")
     files, told = run(tmp_path, "in place", **fields)
     assert told.count("no fork") == 1 and "Rayleigh" in told and "analysis objects were wiped" in told
-    assert "pattern" not in told
+    assert "pattern" not in told and told.count("may be an isolator") == 1
     assert history(files) == pytest.approx(history(plain), rel=1e-7, abs=1e-12)
 
 

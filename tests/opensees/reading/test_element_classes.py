@@ -38,11 +38,11 @@ EXPECTED_WARNINGS = {
 }
 
 
-def read(specimen):
-    """With a support for each fixed node."""
+def read(specimen, devices=False):
+    """With a support for each fixed node, and by default with every element at its tangent."""
     in_use = {node for tag in ops.getEleTags() for node in ops.eleNodes(tag)}
     supports = {f"S{node}": node for node in sorted(in_use & set(ops.getFixedNodes()))}
-    return ms.from_opensees(length_unit="m", up=specimen.up, modes=12, supports=supports)
+    return ms.from_opensees(length_unit="m", up=specimen.up, modes=12, supports=supports, devices=devices)
 
 
 def reported(structure):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from ops_msrs._errors import listed
 from ops_msrs_opensees.process.isolation import isolated
 from ops_msrs_opensees.reading import reader, row_check
 from ops_msrs_opensees.reading.displacing import displacing, end_forces
@@ -20,6 +21,12 @@ RIGID = 1e20
 
 def snapshot():
     return isolated(lambda: reader.read([]), None)
+
+
+def doubts(found):
+    """With those about tangents, as they are worded when no element becomes a device."""
+    of_tangents = [each.template.format(listed(sorted({*each.tags}))) for each in found.tangent_doubts if each.tags]
+    return [*found.doubts, *of_tangents]
 
 
 def unchecked():
@@ -91,7 +98,7 @@ def test_an_open_gap_is_open_whatever_the_round_off(kind, skew, key, path):
     assert stiffness_along(found, along) == pytest.approx(0, abs=20)
     if kind != "Truss":
         assert stiffness_along(found, np.array([-along[1], along[0]])) == pytest.approx(key, rel=1e-9)
-    about_elements = [doubt for doubt in found.doubts if "lement" in doubt]
+    about_elements = [doubt for doubt in doubts(found) if "lement" in doubt]
     assert len(about_elements) == 1 and "Element 1 has yielded, cracked or is open" in about_elements[0]
 
 
@@ -109,7 +116,7 @@ def test_a_contact_without_force_is_closed_whatever_the_round_off(kind, material
     impose(displacement)
     found = snapshot()
     assert stiffness_along(found, along) == pytest.approx(3e5, rel=1e-6)
-    assert [doubt[:26] for doubt in found.doubts if "touching" in doubt] == ["Element 1 is just touching"]
+    assert [doubt[:26] for doubt in doubts(found) if "touching" in doubt] == ["Element 1 is just touching"]
 
 
 @pytest.mark.parametrize(("displacement", "stiffness"), [(-1e-4, 3e5), (1e-4, 0.0)])
@@ -118,7 +125,7 @@ def test_a_no_tension_spring_is_read_by_its_state(displacement, stiffness):
     impose(displacement)
     found = snapshot()
     assert stiffness_along(found, along) == stiffness
-    assert not any("touching" in doubt for doubt in found.doubts)
+    assert not any("touching" in doubt for doubt in doubts(found))
 
 
 @pytest.mark.parametrize(
@@ -165,7 +172,7 @@ def test_a_skew_gap_is_seen_behind_a_key_whose_round_off_hides_it(material, stif
 def assert_untouched():
     found, probed = snapshot(), unchecked()
     assert (found.readings.tangent != probed.readings.tangent).nnz == 0
-    assert found.doubts == probed.doubts
+    assert doubts(found) == doubts(probed)
 
 
 def stiff_stubs():

@@ -63,6 +63,49 @@ def test_in_place_a_model_without_gaps_or_bearings_keeps_its_analysis(no_fork, r
     assert ops.analyze(1) == 0
 
 
+def springs_of_all_makes(material):
+    """Elements 61 to 65 each have ``material`` inside something else."""
+    models.frame()
+    ops.node(60, 0.0, 0.0)
+    ops.node(61, -3.0, 0.0)
+    for tag in (60, 61):
+        ops.fix(tag, 1, 1, 1)
+    ops.uniaxialMaterial("Elastic", 70, 1e4)
+    ops.uniaxialMaterial(material[0], 71, *material[1:])
+    ops.uniaxialMaterial("Series", 72, 70, 71)
+    ops.uniaxialMaterial("Parallel", 69, 70, 72)
+    ops.uniaxialMaterial("InitStrainMaterial", 73, 71, 0.0)
+    ops.section("Elastic", 70, 1e4, 1.0, 1.0)
+    ops.section("Aggregator", 71, 71, "Vy", "-section", 70)
+    ops.section("Aggregator", 72, 71, "P")
+    ops.element("zeroLength", 61, 60, 1, "-mat", 69, "-dir", 1)
+    ops.element("twoNodeLink", 62, 61, 1, "-mat", 72, "-dir", 1)
+    ops.element("corotTruss", 63, 61, 1, 1.0, 73)
+    ops.element("zeroLengthSection", 64, 60, 1, 71)
+    ops.element("TrussSection", 65, 61, 1, 72)
+
+
+def test_in_place_linear_springs_of_any_make_stay_quiet(no_fork, recwarn):
+    springs_of_all_makes(("Elastic", 2e4))
+    ms.from_opensees(length_unit="m", modes=2)
+    assert not recwarn
+
+
+@pytest.mark.parametrize("material", [("Steel01", 100.0, 2e4, 0.1), ("Elastic", 2e4, 30.0)])
+def test_in_place_all_that_may_be_devices_get_one_warning(material, no_fork, recwarn):
+    springs_of_all_makes(material)
+    ms.from_opensees(length_unit="m", modes=2)
+    (warning,) = recwarn
+    assert str(warning.message).startswith("Element 61, 62, 63, 64, 65 may be an isolator")
+
+
+def test_in_place_an_open_gap_is_named_once(no_fork, recwarn):
+    SPECIMENS["2D spring of ElasticPPGap"].build()
+    ms.from_opensees(length_unit="m", modes=2)
+    (message,) = (str(warning.message) for warning in recwarn if "lement 1 " in str(warning.message))
+    assert "may be an isolator, a damper, a dashpot or a gap" in message
+
+
 def test_in_place_the_check_is_skipped_where_it_would_disturb_an_element(no_fork):
     SPECIMENS["3D ShellNLDKGQ"].build()
     ops.uniaxialMaterial(BACKFILL[0], 9, *BACKFILL[1:])

@@ -12,7 +12,7 @@ from tests.models import ops
 from tests.opensees.reading import elements
 from tests.opensees.reading.elements import SPECIMENS
 from tests.opensees.reading.test_element_classes import read
-from tests.opensees.reading.test_force_check import snapshot
+from tests.opensees.reading.test_force_check import doubts, snapshot
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
@@ -72,7 +72,7 @@ def test_a_lead_rubber_bearing_has_its_elastic_stiffness_after_gravity():
 def test_offsets_that_cannot_be_put_right_are_warned_of(name, transformation, message):
     offsets = (transformation, "-jntOffset", 0.1, 0.5, -0.2, -1.0)
     replace(SPECIMENS[f"2D {name}"], transformation=offsets).build()
-    assert any(message in doubt for doubt in snapshot().doubts)
+    assert any(message in doubt for doubt in doubts(snapshot()))
 
 
 def test_a_triple_pendulum_whose_top_turns_freely_keeps_its_tangent():

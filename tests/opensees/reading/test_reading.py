@@ -263,7 +263,10 @@ def test_sound_models_raise_no_warning(name, recwarn):
     build, up, *_ = CASES[name]
     build()
     ms.from_opensees(length_unit="m", up=up, modes=3)
-    assert [str(warning.message)[:16] for warning in recwarn] == ["Bearing 122, 124"] * (name == "bearings")
+    assert not recwarn
+
+
+LINEAR = {"devices": False}
 
 
 def with_spring(*material, push=0.0):
@@ -302,12 +305,12 @@ def test_resultants_that_cannot_be_read_are_refused():
 @pytest.mark.parametrize(
     ("build", "options", "message"),
     [
-        (partial(with_spring, "Steel01", 10.0, 1e5, 0.02, push=500.0), {}, "Element 50 has yielded"),
-        (partial(with_spring, "ElasticPPGap", 1e5, -1e4, -0.05), {}, "Element 50 .* is open"),
-        (partial(with_spring, "Viscous", 500.0, 1.0), {}, "Material 7 is a dashpot"),
-        (partial(with_spring, "ViscousDamper", 1e4, 500.0, 0.5), {}, "Material 7 is a dashpot"),
-        (partial(with_spring, "Elastic", 1e4, 50.0), {}, "Material 7 is a dashpot"),
-        (gap_beside_a_spring, {}, "Element 50 .* is open"),
+        (partial(with_spring, "Steel01", 10.0, 1e5, 0.02, push=500.0), LINEAR, "Element 50 has yielded"),
+        (partial(with_spring, "ElasticPPGap", 1e5, -1e4, -0.05), LINEAR, "Element 50 .* is open"),
+        (partial(with_spring, "Viscous", 500.0, 1.0), LINEAR, "Material 7 is a dashpot"),
+        (partial(with_spring, "ViscousDamper", 1e4, 500.0, 0.5), LINEAR, "Material 7 is a dashpot"),
+        (partial(with_spring, "Elastic", 1e4, 50.0), LINEAR, "Material 7 is a dashpot"),
+        (gap_beside_a_spring, LINEAR, "Element 50 .* is open"),
         (partial(with_spring, "Elastic", 1e4, push=500.0), {}, "net horizontal load of 500"),
         (
             lambda: (models.frame(), ops.timeSeries("Linear", 1), ops.pattern("Plain", 1, 1), ops.load(3, 0, -9, 0)),
@@ -319,6 +322,7 @@ def test_resultants_that_cannot_be_read_are_refused():
             {},
             "not in equilibrium",
         ),
+        (models.on_bearings, LINEAR | {"up": "z"}, "Bearing 122, 124 keeps its present tangent"),
         (own_damping, {}, "Element 60 has damping of its own"),
         (models.cable_stayed, {"length_unit": "ft"}, "nearest to g in 'm'"),
         (partial(models.frame, length=1000.0), {}, "113,000 m long|1.13e.05 m long"),
