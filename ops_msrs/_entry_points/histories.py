@@ -12,10 +12,9 @@ from ops_msrs._errors import InputError
 from ops_msrs.analysis.rules import RuleName
 from ops_msrs.analysis.rules.calculation import Calculation
 from ops_msrs.ground.excitation import Excitation, SupportKey
-from ops_msrs.histories.device_engine import DashpotEngine, NonlinearEngine
+from ops_msrs.histories.device_engine import modal_engine_for
 from ops_msrs.histories.engine_protocol import Engine
 from ops_msrs.histories.ensemble import AnyExecutor, Resources
-from ops_msrs.histories.modal_engine import ModalEngine
 from ops_msrs.histories.time_history import TimeHistoryResult, Window, job_for, run_job
 from ops_msrs.motions.motions import Motions
 from ops_msrs.motions.simulation import simulate_problem
@@ -48,12 +47,7 @@ def _engine(
     if name == "modal":
         if damping == "model":
             raise InputError('damping="model" needs engine="opensees".')
-        released = core_of(structure).released
-        if released is None:
-            return ModalEngine(structure, dt, bool(missing_mass))
-        if released.mechanisms.is_linear:
-            return DashpotEngine(structure, dt, bool(missing_mass))
-        return NonlinearEngine.checked(structure, dt, bool(missing_mass), steps)
+        return modal_engine_for(structure, dt, bool(missing_mass), steps)
     from ops_msrs_opensees.history.opensees_engine import OpenSeesEngine
     from ops_msrs_opensees.process.model_source import source_of
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
@@ -286,6 +286,9 @@ def random_vibration(
         moments, governing = envelope(states, method.peak)
         outcome, error = Outcome.of(states, governing), max(each.error for each in states)
         notes += method_notes(states, outcome)
+        effective = integration.on(states[0].system, rough=True)
+        for field, own_moments in zip(fields, Stationary.of(effective, fields).own_moments, strict=True):
+            notes += spectrum_mismatch(replace(problem, structure=effective.structure), field, own_moments)
     notes += remove_divergent(structure, fields, moments)
 
     peaks = model.distribution(np.array([each.total for each in moments]), problem.duration)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
@@ -21,6 +22,7 @@ from ops_msrs.ground.excitation import Excitation
 from ops_msrs.problem import Problem
 from ops_msrs.spectral.peak_distribution import PeakFactor
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.equivalent.linear_system import released_of
 from ops_msrs.structure.structure import Structure, check_structure
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ Reduce: TypeAlias = Literal["dynamic", "total"]
 _FORCES = ("element", "reaction", "section", "shell")  # the kinds of response that a behaviour factor divides
 _COMPANION = 0.3  # of each component but the largest, in the 30 % rule
 _LARGEST_BEHAVIOUR_FACTOR = 10  # above what bridge codes allow, so a larger one is a mistake
+_ISOLATED_BEHAVIOUR_FACTOR = 1.5  # usual for the substructure of an isolated bridge, which should stay nearly elastic
+_ROUND_OFF = 1e-12  # of a direction cosine
 _LONGEST_BAR = 10  # a ratio can be infinite
 
 
@@ -125,7 +129,7 @@ def design_check(
         How the components combine: as independent motions, or as the largest peak plus 30 % of each other one.
     behaviour_factor : float, default 1
         q, from 1 to 10. It divides the earthquake's element, section, shell and reaction forces; never gravity,
-        displacements or named combinations.
+        displacements, named combinations, or a device's forces and the reactions that they pass straight into.
     reduce : {"dynamic", "total"}, default "dynamic"
         What q divides. With the shares of ``msrs``, ``"dynamic"`` gives peak √(pseudo-static + cross/q + dynamic/q²),
         and ``"total"`` gives peak/q.
@@ -168,7 +172,8 @@ def design_check(
     if not cases:
         raise InputError("Give at least one excitation.")
     index = structure.responses[limits.rows]
-    divisor = np.where(index.isin(_FORCES, level="kind"), behaviour_factor, 1.0)
+    of_devices = _forces_of_devices(structure)[limits.rows]
+    divisor = np.where(index.isin(_FORCES, level="kind") & ~of_devices, behaviour_factor, 1.0)
 
     earthquake = np.zeros(len(index))
     rule_notes: list[str] = []
@@ -186,12 +191,38 @@ def design_check(
     static = core_of(structure).responses.static
     frame = pd.DataFrame(_columns(static[limits.rows], earthquake, limits), index=index)
     notes = _assumptions(combination, len(cases), behaviour_factor, reduce)
+    if behaviour_factor > 1 and core_of(structure).released is not None:
+        notes += _device_notes(structure, behaviour_factor)
     unknown = index[np.isnan(static[limits.rows])]
     if len(unknown):
         notes.append(warn(f"The static value of {listed(unknown)} is unknown, so the check fails."))
     if not static.any():
         notes.append(warn("The model carries no static load, so the checks are of the earthquake alone."))
     return DesignCheck(frame, tuple(dict.fromkeys(notes + rule_notes)))
+
+
+def _forces_of_devices(structure: Structure) -> Array:
+    """Which responses are end forces of a device's element, or hold one. A device has no ductility beyond its law."""
+    core = core_of(structure)
+    if core.released is None:
+        return np.zeros(len(structure.responses), dtype=bool)
+    devices = core.released.devices
+    readings = sparse.vstack([device.readings for device in devices])
+    holds_one = abs(core.responses.gauge @ readings.T).sum(axis=1) > _ROUND_OFF
+    own = structure.responses.isin([device.tag for device in devices], level="tag")
+    return np.asarray(holds_one | (own & structure.responses.isin(["element"], level="kind")))
+
+
+def _device_notes(structure: Structure, behaviour_factor: float) -> list[str]:
+    notes = ["The forces of devices, and the reactions that they pass straight into, are not divided."]
+    if released_of(structure).mechanisms.sliders and behaviour_factor > _ISOLATED_BEHAVIOUR_FACTOR:
+        notes.append(
+            warn(
+                f"behaviour_factor = {behaviour_factor:g} divides forces that yielding or sliding devices have already "
+                f"reduced. The piers of an isolated bridge usually take at most {_ISOLATED_BEHAVIOUR_FACTOR:g}."
+            )
+        )
+    return notes
 
 
 def _limits(structure: Structure, capacities: Mapping[Any, float | Sequence[float]]) -> _Limits:

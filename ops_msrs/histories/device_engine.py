@@ -14,8 +14,8 @@ from ops_msrs._errors import warn
 from ops_msrs._units import metres_per
 from ops_msrs.ground.oscillator import Oscillators, integrate
 from ops_msrs.histories.device_stepping import Stepper
-from ops_msrs.histories.engine_protocol import Drawn, Outcome, SampleJob, Solution
-from ops_msrs.histories.modal_engine import combine
+from ops_msrs.histories.engine_protocol import Drawn, Engine, Outcome, SampleJob, Solution
+from ops_msrs.histories.modal_engine import ModalEngine, combine
 from ops_msrs.histories.step_length import coarse_record_doubts, device_substeps
 from ops_msrs.structure.core import Core, core_of
 from ops_msrs.structure.devices.released import Released
@@ -27,6 +27,16 @@ from ops_msrs.structure.structure import Structure
 
 _BATCH_VALUES = 100_000_000  # of the motions and the coordinates that a batch holds: 0.8 GB
 _SERIES_LIMIT = 1e-3  # of |λ dt|, below which the closed form of a pole's step would lose digits
+
+
+def modal_engine_for(structure: Structure, dt: float, missing_mass: bool, substeps: int | None = None) -> Engine:
+    """The one that suits the structure's devices. Only non-linear ones need ``substeps``."""
+    released = core_of(structure).released
+    if released is None:
+        return ModalEngine(structure, dt, missing_mass)
+    if released.mechanisms.is_linear:
+        return DashpotEngine(structure, dt, missing_mass)
+    return NonlinearEngine(structure, dt, missing_mass, substeps or device_substeps(released, dt))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +114,6 @@ class NonlinearEngine(_WithDevices):
     batch = 250
     shares_batches = False
     """A step costs Python's time rather than the processor's, so threads would only wait for each other."""
-
-    @classmethod
-    def checked(cls, structure: Structure, dt: float, missing_mass: bool, substeps: int | None) -> NonlinearEngine:
-        return cls(structure, dt, missing_mass, substeps or device_substeps(released_of(structure), dt))
 
     @property
     def description(self) -> str:

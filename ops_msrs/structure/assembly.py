@@ -22,7 +22,8 @@ from ops_msrs.structure.devices.table import device_note
 from ops_msrs.structure.mode_choice import Choice, LeftOut
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import Eigenproblem
-from ops_msrs.structure.release.releasing import AsRead, reach_of, release, without_rigid_devices
+from ops_msrs.structure.release.preparing import with_locked_in_forces, without_rigid_devices
+from ops_msrs.structure.release.releasing import AsRead, reach_of, release
 from ops_msrs.structure.rigid_forces import rigid_notes, round_off_doubts
 from ops_msrs.structure.rigid_parts import arms_of, moving_mass
 from ops_msrs.structure.selection import Request, as_requests, reaction_doubts, select
@@ -115,7 +116,7 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
     released = None
     if snapshot.devices:
         read = AsRead(system, reach_of(problem, omega), damping, rayleigh, up, metres)
-        released, release_notes = release(softened.devices, read)
+        released, release_notes = release(with_locked_in_forces(softened), read)
         notes += [*release_notes, device_note(released.devices)]
     core = Core(
         as_read,

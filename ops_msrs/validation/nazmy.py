@@ -15,7 +15,9 @@ from ops_msrs._errors import InputError
 from ops_msrs._result_base import Result
 from ops_msrs.ground.excitation import SupportKey
 from ops_msrs.ground.oscillator import integrate
-from ops_msrs.histories.time_history import TimeHistoryResult
+from ops_msrs.histories.device_engine import modal_engine_for
+from ops_msrs.histories.ensemble import Resources
+from ops_msrs.histories.time_history import TimeHistoryResult, job_for, run_job
 from ops_msrs.motions.motions import Motions, placement_of, sampler_of
 from ops_msrs.problem import layout_of
 from ops_msrs.spectral.covariance import Covariance, expand
@@ -34,7 +36,8 @@ def fourier_rms(structure: Structure, motions: Motions, *, missing_mass: bool = 
     """The RMS of every response over the whole record, from Fourier transforms: Eqs. 7 to 11 of Nazmy (1995).
 
     All cross-correlation between modes and between supports is kept. Vibration that outlasts the record counts too.
-    The quiet parts count as well, so this RMS is far below that of the strong phase.
+    The quiet parts count as well, so this RMS is far below that of the strong phase. Devices have no transfer
+    function of this form, so a structure that has any gets the RMS of the modal engine's histories instead.
 
     Parameters
     ----------
@@ -59,7 +62,12 @@ def fourier_rms(structure: Structure, motions: Motions, *, missing_mass: bool = 
     >>> print(f"{ms.fourier_rms(bridge, motions).loc[moment, 'rms'] / in_time:.2f}")
     1.00
     """
-    placement, dt = placement_of(motions, structure, layout_of(structure)), motions.dt
+    layout = layout_of(structure)
+    if core_of(structure).released is not None:
+        job = job_for(structure, layout, motions, "whole", histories=False)
+        result, _ = run_job(structure, job, modal_engine_for(structure, motions.dt, missing_mass), "whole", Resources())
+        return result.to_frame()[["rms", "dynamic_rms"]]
+    placement, dt = placement_of(motions, structure, layout), motions.dt
     slowest_decay = (structure.damping * structure.omega).min()
     padding = min(_DECAY / slowest_decay / dt, _LONGEST_PADDING * motions.steps)
     size = fft.next_fast_len(motions.steps + int(padding))

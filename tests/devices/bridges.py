@@ -180,9 +180,6 @@ def curved(piers=4, per_span=2, per_pier=1, across=2, radius=250.0):
     return layout
 
 
-BRIDGES = {each.__name__: each for each in (lead_rubber, pendulums, abutment_dampers, nonlinear_dampers, gaps, curved)}
-
-
 def dampers_on_piers():
     """Flexible pads, with a non-linear damper beside each one on a pier."""
 
@@ -216,4 +213,15 @@ def stiff_stops():
     return _on_pads_with(*[("ElasticPPGap", 1e6, -1e9, -0.08)] * 2, force="pounding")
 
 
-BRIDGES |= {each.__name__: each for each in (dampers_on_piers, flat_sliders, stiff_stops)}
+_ALL = (
+    lead_rubber,
+    pendulums,
+    flat_sliders,
+    abutment_dampers,
+    nonlinear_dampers,
+    dampers_on_piers,
+    gaps,
+    stiff_stops,
+    curved,
+)
+BRIDGES = {each.__name__: each for each in _ALL}

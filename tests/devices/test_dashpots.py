@@ -25,7 +25,7 @@ def stationary(powers=SOILS):
     )
 
 
-def direct(chain, devices, omega):
+def direct(chain, devices, omega, extra=0):
     """Displacements of the masses, forces of the devices and reactions, per unit support acceleration."""
     s = 1j * omega[:, None, None]
     laws = [
@@ -34,7 +34,7 @@ def direct(chain, devices, omega):
     ]
     rows = [chain.across(*pair) for pair in devices]
     members = chain.stiffness + sum(law * np.outer(row, row) for law, row in zip(laws, rows, strict=True))
-    whole = members + s * chain.damping(0.03) + s**2 * np.diag(chain.mass)
+    whole = members + s * chain.damping(0.03) + s**2 * np.diag(chain.mass) + extra
     moves = np.concatenate(
         [np.tile(np.eye(3), (omega.size, 1, 1)), -np.linalg.solve(whole[:, 3:, 3:], whole[:, 3:, :3])], 1
     )
@@ -130,3 +130,28 @@ def test_the_rule_follows_simulation_with_differential_velocity(name):
     devices, massless = CASES[name]
     check = ms.validate(Chain.random(2, massless=massless).structure(devices), stationary([SITE] * 3), samples=60)
     assert check.to_frame().loc[keys(devices), "ratio"].between(0.8, 1.2).all()
+
+
+@pytest.mark.parametrize("name", ["at the ends", "braced"])
+def test_equipment_on_a_structure_with_dashpots_is_exact(name):
+    """A mass of 8 t on node 6, as one more node of the full matrices."""
+    devices, _ = CASES[name]
+    chain, mass, period, ratio = Chain.random(1), 8.0, 0.5, 0.02
+    response = ms.equipment_response(
+        chain.structure(devices, damping=0.03),
+        stationary(),
+        node=6,
+        direction="x",
+        mass=mass,
+        period=period,
+        damping=ratio,
+    )
+    omega, widths = textbook.dense_grid(100 * np.pi, 100 * np.pi / 10_000)
+    s, natural = 1j * omega[:, None, None], 2 * np.pi / period
+    link = natural**2 + 2 * ratio * natural * s
+    follows = link / (link + s**2)
+    on_node = mass * s**2 * follows * np.diag(np.eye(8)[5])
+    acceleration = direct(chain, devices, omega, on_node)[:, [2]] * s**2 * follows
+    spectrum = textbook.cross_spectrum(omega, SOILS, X, LOSS, 300)
+    expected = np.sqrt(textbook.moment(acceleration, spectrum, omega, widths * (omega < 100 * np.pi))).item() / 9.80665
+    assert response.to_frame().loc["acceleration", "rms"] == pytest.approx(expected, rel=2e-3)

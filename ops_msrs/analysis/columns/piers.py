@@ -19,6 +19,7 @@ from ops_msrs._errors import InputError, listed, warn
 from ops_msrs._plotting import axes, plain
 from ops_msrs._result_base import Result
 from ops_msrs._units import metres_per
+from ops_msrs.analysis.at_tangent import device_doubts
 from ops_msrs.analysis.columns.deck import Deck
 from ops_msrs.analysis.columns.drift import Ground, exact_peaks, tau_doubts
 from ops_msrs.ground.excitation import SupportKey, WavePassage
@@ -198,6 +199,7 @@ def pier_check(
     }
     frame = pd.DataFrame(columns, index=pd.Index(deck.names, name="support"))
     notes = [*ground.notes, *tau_doubts(tau), *deck.doubts(tau), *_near_doubts(deck, tau, drift / uniform)]
+    notes += device_doubts(structure, "pier_check", "msrs")
     point = tuple((deck.weights @ deck.position).tolist())
     return PierCheck(frame, tuple(notes), point, period, damping, deck)
 

@@ -20,12 +20,17 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.statistics import SpectralIntegrals, Statistics
+from ops_msrs.analysis.equivalent_linear.iteration import linearise
+from ops_msrs.analysis.equivalent_linear.methods import ByRandomVibration
 from ops_msrs.ground.excitation import Excitation
 from ops_msrs.ground.field import Field
 from ops_msrs.ground.power_spectra import has_finite_displacement
 from ops_msrs.ground.spectrum import Spectrum
 from ops_msrs.problem import Problem
+from ops_msrs.spectral.integration import Integration
+from ops_msrs.spectral.peak_distribution import DEFAULT_MODEL
 from ops_msrs.spectral.quadrature import POINTS, Grid, around, refine
+from ops_msrs.structure.core import core_of
 
 STILL = 1e-9
 """An acceleration, in m/s² or in g, that is no more than round-off."""
@@ -39,6 +44,11 @@ _NUMBERS = 500_000  # in the arrays of one pass over the frequencies
 _MOST_CORNERS = 1000  # of the power spectra, at which panels meet; the refinement deals with the others
 _INTEGRALS = len(SpectralIntegrals._fields)
 _HALF_BUILT_UP = 0.5  # of the stationary RMS; under it the peak was most often too low against simulation
+_LINEARISED = (
+    "The devices are equivalent-linear. Sticking, yielding and pounding shake the deck at short periods, which that "
+    "leaves out, so results well below the effective period may be several times too low. Check them with the "
+    "histories of time_history."
+)
 
 
 def few_corners(corners: Array) -> Array:
@@ -61,7 +71,14 @@ class Floor:
         cutoff = 2 * np.pi * check.positive("cutoff_hz", cutoff_hz, most=_HIGHEST_CUTOFF_HZ)
         problem = Problem.of(attachment.structure, excitation)
         fields = tuple(field.simplest() for field in problem.consistent_fields)
-        return cls(attachment, fields, problem.duration, cutoff, problem.notes)
+        released = core_of(problem.structure).released
+        if released is None:
+            return cls(attachment, fields, problem.duration, cutoff, problem.notes)
+        integration = Integration(problem.structure, True, cutoff_hz, _TOLERANCE)
+        states = linearise(problem.structure, ByRandomVibration(integration, fields, DEFAULT_MODEL, problem.duration))
+        stiffest = max((each.system for each in states), key=lambda system: system.omega.min())
+        notes = problem.notes if released.mechanisms.is_linear else (*problem.notes, warn(_LINEARISED))
+        return cls(attachment.on(stiffest), fields, problem.duration, cutoff, notes)
 
     def density(self, omega: Array) -> Array:
         """The one-sided power spectrum of the bare node's total acceleration, Σ_kl A_k S_kl conj(A_l), in m²/s³."""

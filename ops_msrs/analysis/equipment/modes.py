@@ -12,6 +12,7 @@ from ops_msrs import _checks as check
 from ops_msrs._errors import InputError, warn
 from ops_msrs._plotting import bars
 from ops_msrs._result_base import Result
+from ops_msrs.analysis.at_tangent import device_doubts
 from ops_msrs.analysis.equipment.attachment import Attachment
 from ops_msrs.analysis.equipment.combined import Combined, Modes
 from ops_msrs.structure.structure import Structure
@@ -172,6 +173,7 @@ def equipment_modes(
     }
     frame = pd.DataFrame(columns).rename_axis("mode")
     notes = attachment.doubts(period) + system.doubts()
+    notes += device_doubts(structure, "equipment_modes", "equipment_response")
     worst = frame[["omega_error", "shape_error"]].abs().max()
     if worst["omega_error"] > _OMEGA_ERROR or worst["shape_error"] > _SHAPE_ERROR:
         notes.append(

@@ -178,9 +178,9 @@ def equipment_response(
     1.4 g
     """
     check.one_of("method", method, get_args(Method))
-    attachment = Attachment.at(structure, node, direction, mass)
+    floor = Floor.of(Attachment.at(structure, node, direction, mass), excitation, cutoff_hz)
+    attachment = floor.attachment
     system = Combined.of(attachment, period, damping)
-    floor = Floor.of(attachment, excitation, cutoff_hz)
     periods = np.array([float(period)])
     exact = floor.oscillators(periods, system.damping, absolute=True)
     notes = floor.doubts(periods, exact)

@@ -74,8 +74,7 @@ def linearise(structure: Structure, method: Method, like: Sequence[Linearised] =
     start = Amplitudes(
         np.full(len(released.devices), _FIRST_DISPLACEMENT / metres), np.full(dampers, _FIRST_VELOCITY / metres)
     )
-    all_opening = tuple(np.zeros(group.device.size, dtype=bool) for group in mechanisms.contacts)
-    gaps = GapStates.of(released, Secant.of(mechanisms, start, all_opening).stiffness)
+    gaps = GapStates.of(structure, start)
 
     first = _Search(structure, method, gaps.one_way, gaps.surroundings).run(like[0].amplitudes if like else start)
     one_way, back = (Secant.of(mechanisms, first.amplitudes, state).stiffness for state in (gaps.one_way, gaps.back))
@@ -86,7 +85,11 @@ def linearise(structure: Structure, method: Method, like: Sequence[Linearised] =
 
 @dataclass(frozen=True, eq=False)
 class _Search:
-    """For one state of the gaps. Its unknowns are the logarithms of the displacements, and then of the velocities."""
+    """For one state of the gaps. Its unknowns are the logarithms of the devices' loads and of the dampers' velocities.
+
+    A device's load is its displacement, plus what its gaps' force would move their surroundings by. A stiff gap that
+    was given the displacement found would jump between open and rigid for ever; its load changes smoothly.
+    """
 
     structure: Structure
     method: Method
@@ -98,59 +101,43 @@ class _Search:
         return released_of(self.structure).mechanisms
 
     def run(self, start: Amplitudes) -> Linearised:
-        assumed = self._logarithms(start)
+        unknowns = np.log(np.append(start.displacement, start.velocity))
         mixer, rough = _Mixer(), True
         for _ in progress(range(MOST_ITERATIONS), "Iterating the devices"):
-            amplitudes = self._amplitudes(assumed)
-            secant = Secant.of(self.mechanisms, amplitudes, self.closing)
+            load, velocity = np.split(np.exp(unknowns), [self.surroundings.size])
+            assumed = Amplitudes(self._displacement(load), velocity)
+            secant = Secant.of(self.mechanisms, assumed, self.closing)
             solved = Linearised.of(LinearSystem.of(self.structure, secant, rough=rough), self.method, rough=rough)
-            found = self._logarithms(solved.amplitudes)
-            misfit = np.abs(found - assumed) * self._matters(assumed, found)
+            found = solved.amplitudes
+            change = np.log(np.append(found.displacement / assumed.displacement, found.velocity / assumed.velocity))
+            misfit = np.abs(change) * self._matters(secant, found)
             if not rough and misfit.max() < _TOLERANCE:
                 return solved
             # The rough system is only a means: where its own jumps keep it from settling, go on without it.
             if rough and (misfit.max() < _ROUGH_TOLERANCE or mixer.has_stalled):
                 mixer, rough = _Mixer(), False
                 continue
-            assumed = mixer.next(assumed, self._balanced(assumed, found), misfit.max())
+            unknowns = mixer.next(unknowns, change, misfit.max())
         raise self._failure(misfit)
 
-    def _amplitudes(self, logarithms: Array) -> Amplitudes:
-        return Amplitudes(*np.split(np.exp(logarithms), [self.surroundings.size]))
-
-    @staticmethod
-    def _logarithms(amplitudes: Amplitudes) -> Array:
-        return np.asarray(np.log(np.append(amplitudes.displacement, amplitudes.velocity)))
-
-    def _matters(self, assumed: Array, found: Array) -> Array:
-        """Whether each unknown changes any property between the two values. That of an open gap does not, for one."""
-        before, after = (Secant.of(self.mechanisms, self._amplitudes(each), self.closing) for each in (assumed, found))
-        channels = ~np.isclose(before.stiffness, after.stiffness, rtol=1e-6, atol=0)
+    def _matters(self, secant: Secant, found: Amplitudes) -> Array:
+        """Whether each amplitude that was found would change any property. That of an open gap does not, for one."""
+        after = Secant.of(self.mechanisms, found, self.closing)
+        channels = ~np.isclose(secant.stiffness, after.stiffness, rtol=1e-6, atol=0)
         devices = np.bincount(self.mechanisms.device, channels) > 0
-        return np.append(devices, before.damper_coefficients != after.damper_coefficients)
+        return np.append(devices, secant.damper_coefficients != after.damper_coefficients)
 
-    def _contact_force(self, displacement: Array) -> Array:
-        """Of each device's contacts together."""
-        total = np.zeros(displacement.size)
+    def _load(self, displacement: Array) -> Array:
+        force = np.zeros(displacement.size)
         for group, closing in zip(self.mechanisms.contacts, self.closing, strict=True):
-            np.add.at(total, group.device, contact_force(group, displacement[group.device], closing))
-        return total
+            np.add.at(force, group.device, contact_force(group, displacement[group.device], closing))
+        return np.asarray(displacement + force / self.surroundings)
 
-    def _balanced(self, assumed: Array, found: Array) -> Array:
-        """The amplitudes to try next.
-
-        A stiff gap that is given the displacement found would jump between open and rigid for ever. So the load that
-        gave that displacement is shared again, between the gap's true curve and its surroundings.
-        """
+    def _displacement(self, load: Array) -> Array:
+        """The inverse of ``_load``."""
         if not self.mechanisms.contacts:
-            return found
-        before, after = self._amplitudes(assumed).displacement, self._amplitudes(found).displacement
-        load = (self.surroundings + self._contact_force(before) / before) * after
-        displacement = _bisect(
-            lambda trial: self.surroundings * trial + self._contact_force(trial) - load, load / self.surroundings
-        )
-        has_contacts = np.isin(np.arange(after.size), np.concatenate([g.device for g in self.mechanisms.contacts]))
-        return np.append(np.log(np.where(has_contacts, displacement, after)), found[after.size :])
+            return load
+        return _bisect(lambda trial: self._load(trial) - load, load)
 
     def _failure(self, misfit: Array) -> ModelError:
         devices = released_of(self.structure).devices
@@ -189,13 +176,12 @@ class _Mixer:
     def has_stalled(self) -> bool:
         return self.relaxation < 0.2
 
-    def next(self, assumed: Array, found: Array, misfit: float) -> Array:
+    def next(self, assumed: Array, change: Array, misfit: float) -> Array:
         self.idle = 0 if misfit < self.best else self.idle + 1
         self.best = min(self.best, misfit)
         if self.idle >= _PATIENCE:
             self.relaxation /= 2
             self.points, self.changes, self.best, self.idle = [], [], misfit, 0
-        change = found - assumed
         self.points = [*self.points[-_REMEMBERED:], assumed]
         self.changes = [*self.changes[-_REMEMBERED:], change]
         step = self.relaxation * change

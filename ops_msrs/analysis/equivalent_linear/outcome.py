@@ -17,7 +17,7 @@ from ops_msrs.structure.devices.table import device_index, uplift_doubts
 from ops_msrs.structure.equivalent.linear_system import MOST_DAMPING, LinearSystem, released_of
 from ops_msrs.structure.structure import Structure
 
-_MAIN_SHARE = 0.2  # of the largest mode's participation, squared; such a mode can govern
+_MAIN_SHARE = 0.2  # of the largest mode's energy; such a mode can govern
 _LIGHT_DAMPING = 0.4  # of the structure's own ratio
 _NO_RESTORING = 0.8  # of the main mode's stiffness; if sliding gives more, the rest cannot bring the deck back
 _PEAK_COLUMNS = ["component", "displacement", "force", "effective_stiffness", "effective_damping", "effective_dashpot"]
@@ -135,9 +135,10 @@ def method_notes(states: Sequence[Linearised], results: Outcome) -> list[str]:
     periods = listed(f"{row.period:.3g} s at {row.damping:.0%}" for row in results.modes.head(3).itertuples())
     notes = [
         f"Devices are equivalent-linear, at their mean peak amplitudes. The first effective periods are {periods} "
-        "damping. time_history follows the devices as they are."
+        "damping. Forces within the deck can be half of the true ones: take them from time_history, which follows "
+        "the devices as they are."
     ]
-    doubts = [doubt for state in states for doubt in _damping_doubts(state.system)][:1]
+    doubts = [doubt for state in states for doubt in _damping_doubts(state)][:1]
     doubts += _recentring_doubts(states[0])
     doubts += uplift_doubts(released, np.max([each.peaks.compression for each in states], axis=0))
     if len(states) > 1:
@@ -158,16 +159,21 @@ def _closing_gaps(states: Sequence[Linearised]) -> list[str]:
     return [released.devices[i].name for i in np.unique(mechanisms.device[changed if changed.size else gaps])]
 
 
-def _damping_doubts(system: LinearSystem) -> list[str]:
-    structure = system.read
-    weight = (system.participation**2).sum(axis=0)
-    main = weight >= _MAIN_SHARE * weight.max()
-    total = system.modal_damping
-    highest = int(np.where(main, total, 0).argmax())
-    if total[highest] > MOST_DAMPING:
+def _modal_energy(state: Linearised) -> Array:
+    """The strain energy of each real mode under the excitation, in proportion."""
+    variance, omega = state.covariances[0], state.system.omega
+    return np.asarray(np.diag(variance.matrix)[2 * variance.supports :][: omega.size] * omega**2)
+
+
+def _damping_doubts(state: Linearised) -> list[str]:
+    system, weight = state.system, _modal_energy(state)
+    structure, total = system.read, system.modal_damping
+    of_devices = np.where(weight >= _MAIN_SHARE * weight.max(), total - system.damping, 0)
+    highest = int(of_devices.argmax())
+    if of_devices[highest] > MOST_DAMPING:
         return [
             f"The devices give the mode of {2 * np.pi / system.omega[highest]:.3g} s a damping of "
-            f"{total[highest]:.0%}. Design codes limit the equivalent-linear method to {MOST_DAMPING:.0%}. "
+            f"{of_devices[highest]:.0%}. Design codes limit the equivalent-linear method to {MOST_DAMPING:.0%}. "
             "Check with time_history."
         ]
     if total[weight.argmax()] < _LIGHT_DAMPING * structure.damping.min():
@@ -183,7 +189,7 @@ def _recentring_doubts(state: Linearised) -> list[str]:
     """Without a restoring force a deck drifts, which no linear system does."""
     system = state.system
     released = released_of(system.read)
-    main = (system.participation**2).sum(axis=0).argmax()
+    main = _modal_energy(state).argmax()
     deformation = released.channels.modal @ system.by_mode[:, main]
     slides = (released.mechanisms.strength > 0) & (system.secant.loss > 0)
     from_sliding = slides * (system.secant.stiffness - released.mechanisms.stiffness)

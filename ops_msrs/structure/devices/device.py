@@ -35,6 +35,8 @@ class Device:
     """The change of the axial force that friction follows, from the displacements: (1, DOF). None keeps it constant."""
     misfit: float = float("nan")
     """The RMS of the laws' force less the element's, over the RMS of the element's, in its test. NaN without a test."""
+    locked_in: tuple[float, ...] = ()
+    """The force that gravity left in each channel's sliders, and that yielding releases; empty if there is none."""
 
     @property
     def name(self) -> str:

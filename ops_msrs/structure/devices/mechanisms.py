@@ -33,6 +33,8 @@ class Sliders(Group):
     rate: Array
     weight: Array
     """The axial force that gives that strength; infinite where the strength does not follow one."""
+    locked_in: Array
+    """The force at rest: (1 or 2, mechanism)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +90,13 @@ class Mechanisms:
     contacts: tuple[Contacts, ...]
 
     @classmethod
-    def of(cls, laws: Sequence[Sequence[Law]], sizes: Sequence[int]) -> Mechanisms:
-        """From each device's laws and its number of channels. Every ``Friction`` must have its weight and stiffness."""
+    def of(
+        cls, laws: Sequence[Sequence[Law]], sizes: Sequence[int], locked_in: Sequence[Sequence[float]] = ()
+    ) -> Mechanisms:
+        """From each device's laws and its number of channels. Every ``Friction`` must have its weight and stiffness.
+
+        ``locked_in`` is that of each ``Device``.
+        """
         device = np.repeat(np.arange(len(sizes)), sizes)
         stiffness, dashpot, curvature = np.zeros((3, device.size))
         sliders, dampers, contacts = [], [], []
@@ -113,6 +120,8 @@ class Mechanisms:
                     dashpot[channels] += law.coefficient
                 else:
                     dampers.append(place | _damper(law))
+            at_rest = locked_in[number] if locked_in and locked_in[number] else np.zeros(channels.size)
+            _share_out(np.array(at_rest), [row for row in sliders if row["device"] == number])
         groups = _grouped(Sliders, sliders), _grouped(Dampers, dampers), _grouped(Contacts, contacts)
         return cls(device, stiffness, dashpot, curvature, *groups)
 
@@ -150,6 +159,13 @@ class Mechanisms:
         stuck = [self.by_channel(group, group.stiffness) for group in self.sliders]
         closed = [self.by_channel(group, group.stiffness * (group.opening <= 0)) for group in self.contacts]
         return sum(stuck + closed, self.stiffness)
+
+
+def _share_out(force: Array, sliders: list[dict[str, Any]]) -> None:
+    """Give a device's sliders a force at rest, by their stiffness, and none more than it can hold."""
+    for row in sliders:
+        share = force * row["stiffness"] / sum(each["stiffness"] for each in sliders)
+        row["locked_in"] = share * row["slow_strength"] / max(np.linalg.norm(share), row["slow_strength"])
 
 
 def _yielding(law: Bilinear) -> dict[str, Any]:

@@ -35,6 +35,7 @@ def pack(released: Released) -> Packed:
             "tangent": each.tangent.tolist(),
             "follows_compression": each.compression is not None,
             "misfit": float(each.misfit),
+            "locked_in": each.locked_in,
         }
         for each in devices
     ]
@@ -75,6 +76,7 @@ def unpack(
             readings=readings[rows],
             compression=compression[[number]] if entry["follows_compression"] else None,
             misfit=entry["misfit"],
+            locked_in=tuple(entry["locked_in"]),
         )
         devices.append(device)
     arrays = {name: archive[f"released.{name}"] for name in _ARRAYS}

@@ -70,7 +70,8 @@ class Released:
 
 
 def mechanisms_of(devices: tuple[Device, ...]) -> Mechanisms:
-    return Mechanisms.of([each.laws for each in devices], [len(each.components) for each in devices])
+    sizes = [len(each.components) for each in devices]
+    return Mechanisms.of([each.laws for each in devices], sizes, [each.locked_in for each in devices])
 
 
 def deformation_of(devices: tuple[Device, ...]) -> sparse.csr_array:

@@ -70,7 +70,10 @@ class SliderState(State):
         self.group = group
         self._own_flexibility = 1 / group.stiffness[:, None]
         self._stuck = 1 / (self._own_flexibility + flexibility[:, None])
-        self._slip = np.zeros((*group.channels.shape, samples))
+        # Forces count from the one at rest. Without any force, the structure would spring back by what that holds.
+        self._at_rest = group.locked_in[..., None]
+        self._spring_back = self._at_rest / self._stuck
+        self._slip = np.tile(-self._spring_back, samples)
         self._strength = np.tile(group.strength[:, None], samples)
         self._follows_speed = bool(group.rate.any())
         self._follows_weight = bool(np.isfinite(group.weight).any())
@@ -89,9 +92,9 @@ class SliderState(State):
         stuck = self._stuck * (free - self._slip[..., samples])
         strength = self._strength[:, samples]
         if len(free) == 1:
-            return np.asarray(np.maximum(np.minimum(stuck, strength), -strength))
+            return np.asarray(np.maximum(np.minimum(stuck, strength), -strength) - self._at_rest)
         # Return to the circle along the radius.
-        return np.asarray(stuck * (strength / np.maximum(magnitude(stuck), strength + _TINY)))
+        return np.asarray(stuck * (strength / np.maximum(magnitude(stuck), strength + _TINY)) - self._at_rest)
 
     def slope(self, free: Array, force: Array, samples: slice | Array) -> Array:
         stuck = self._stuck * (free - self._slip[..., samples])
@@ -99,7 +102,7 @@ class SliderState(State):
         return _on_circle(stuck, along=self._stuck * (kept == 1), across=self._stuck * kept)
 
     def commit(self, deformation: Array, force: Array) -> None:
-        self._slip = deformation - force * self._own_flexibility
+        self._slip = deformation - force * self._own_flexibility - self._spring_back
 
 
 class DamperState(State):

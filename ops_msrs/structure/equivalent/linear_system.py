@@ -71,10 +71,12 @@ class LinearSystem:
         loads = released.participation - by_displacement.T
 
         deformation = channels.modal @ vectors
-        parts = _modal_parts(deformation, loads @ vectors, inverse_square)
+        parts = np.abs(deformation) * usual_amplitudes(loads @ vectors, inverse_square)
         stand_ins = StandIns.of(released.mechanisms, secant, _swinging_omega(parts, inverse_square))
         lag = stand_ins.coefficient @ deformation[stand_ins.channels] ** 2 * inverse_square
-        kept = (inverse_square >= released.reach**-2) | (lag > _NOTICED_LAG) | released.mechanisms.is_linear
+        is_stiff = inverse_square < released.reach**-2
+        is_stiff[0] = False
+        kept = ~is_stiff | (lag > _NOTICED_LAG) | released.mechanisms.is_linear
         if rough:
             kept &= (parts > _NOTICED_SHARE * parts.max(axis=1, keepdims=True)).any(axis=0)
         kept[0] = True
@@ -84,6 +86,11 @@ class LinearSystem:
         at_dashpots = channels.modal[stand_ins.channels]
         influence = channels.influence[stand_ins.channels] + at_dashpots @ by_displacement
         dashpots = Dashpots(stand_ins.coefficient, stand_ins.brace_flexibility, influence, at_dashpots @ by_mode)
+        # What cannot resonate, such as a brace or a pier without mass, feels a device's true force, and not the
+        # overstated one of its dashpot.
+        stiff = vectors[:, kept & is_stiff]
+        kept_stiff = (stiff * inverse_square[kept & is_stiff]) @ stiff.T
+        by_force = kept_stiff @ at_dashpots.T * (1 - stand_ins.reported) - left_out @ at_dashpots.T * stand_ins.reported
         damping = (released.damping * released.omega) @ by_mode**2 / omega
         if not released.mechanisms.is_linear:
             damping = np.maximum(damping, _LEAST_DAMPING - dashpots.ratios(omega))
@@ -96,7 +103,7 @@ class LinearSystem:
             by_displacement=by_displacement,
             by_acceleration=left_out @ loads.T,
             by_mode=by_mode,
-            by_force=-left_out @ at_dashpots.T,
+            by_force=by_force,
             dashpots=dashpots,
             stand_ins=stand_ins,
         )
@@ -159,10 +166,9 @@ def _modes(released: Released, added: Array) -> tuple[Array, Array]:
     return np.maximum(values[::-1], np.finfo(float).eps * values[-1]), vectors[:, ::-1]
 
 
-def _modal_parts(deformation: Array, participation: Array, inverse_square: Array) -> Array:
-    """About how far each mode deforms each channel, under a spectrum of the usual shape: (channel, mode)."""
-    amplitude = np.linalg.norm(participation, axis=0) * np.minimum(inverse_square, _CORNER_OMEGA**-2)
-    return np.asarray(np.abs(deformation) * amplitude)
+def usual_amplitudes(participation: Array, inverse_square: Array) -> Array:
+    """About how far each mode swings, in proportion, under a spectrum of the usual shape."""
+    return np.asarray(np.linalg.norm(participation, axis=0) * np.minimum(inverse_square, _CORNER_OMEGA**-2))
 
 
 def _swinging_omega(parts: Array, inverse_square: Array) -> Array:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError, warn
-from ops_msrs.structure.constrained import Constrained, Snapshot
+from ops_msrs.structure.constrained import Constrained
 from ops_msrs.structure.damping import Rayleigh
 from ops_msrs.structure.devices.device import Device
 from ops_msrs.structure.devices.mechanisms import Mechanisms
@@ -20,15 +20,14 @@ from ops_msrs.structure.devices.released import (
     mechanisms_of,
 )
 from ops_msrs.structure.factorisation import Flexibility
-from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import RIGID_HZ, Eigenproblem
+from ops_msrs.structure.release.preparing import total_mass
 from ops_msrs.structure.release.released_modes import ReleasedModes
 
 # A deck on flat sliders, or between open gaps, would be a mechanism. So each such device keeps a little stiffness. It
 # is no part of any answer, as the analyses take it out again with the device's force.
 _LEAST_TRAVEL = 1.0  # m; a slider keeps its strength over this
 _SLOWEST_OMEGA = 2 * np.pi / 60  # each gap keeps the stiffness that would swing the whole mass at this frequency
-_STIFFEST = 10  # times the stiffness that would hold the whole mass at 33 Hz
 _RAISES = (1, 4, 16, 64)  # of those stiffnesses, if P-Δ effects overcome them
 _VERTICAL = 0.7  # the direction cosine from which a compressed gap carries weight
 _LEAST_RATIO = 1e-5  # the least damping that the frequency integrals accept
@@ -47,32 +46,6 @@ class AsRead:
     rayleigh: Rayleigh | None
     up: str
     metres: float
-
-
-def without_rigid_devices(snapshot: Snapshot) -> Snapshot:
-    """The snapshot with any device that is stuck or closed "rigidly" made merely very stiff.
-
-    A rigid part becomes a constraint, and could then never slide or open. Other snapshots come back as they are.
-    """
-    model, readings = snapshot.model, snapshot.readings
-    stiffest = _STIFFEST * _total_mass(model) * (2 * np.pi * RIGID_HZ) ** 2
-    if all(np.abs(device.tangent).max() <= stiffest for device in snapshot.devices):
-        return snapshot
-    devices, tangent = [], readings.tangent
-    for device in snapshot.devices:
-        softer = device.tangent * min(stiffest / (np.abs(device.tangent).max() or stiffest), 1)
-        # In two steps, as the difference between the two stiffnesses cannot hold the softer one's digits
-        for channels in (-device.tangent, softer):
-            tangent = tangent + device.readings.T @ sparse.csr_array(channels) @ device.deformation
-        devices.append(replace(device, tangent=softer))
-    readings = replace(readings, tangent=sparse.csr_array(tangent))
-    model = replace(model, stiffness=sparse.csr_array(readings.nodal_forces @ readings.tangent))
-    return replace(snapshot, model=model, readings=readings, devices=tuple(devices))
-
-
-def _total_mass(model: Model) -> float:
-    """The largest along any axis."""
-    return max(float(model.mass.diagonal() @ model.translation(axis)) for axis in range(3))
 
 
 def reach_of(problem: Eigenproblem, omega: Array) -> float:
@@ -122,7 +95,7 @@ def _stable(devices: tuple[Device, ...], stiffness: Array, read: AsRead) -> tupl
     was_stiff = np.concatenate([np.diag(device.tangent) for device in devices]) > 0
     may_lose_all = was_stiff & (stiffness == 0) & (least == 0)
     for factor in (0, *_RAISES):
-        loose = may_lose_all * _total_mass(model) * _SLOWEST_OMEGA**2 * factor
+        loose = may_lose_all * total_mass(model) * _SLOWEST_OMEGA**2 * factor
         trial = np.maximum(stiffness, least * max(factor, 1) + loose)
         system = _with_stiffness(read.system, devices, trial)
         try:

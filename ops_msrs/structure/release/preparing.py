@@ -1,0 +1,70 @@
+"""The devices of a snapshot, made ready to be released."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ops_msrs.structure.constrained import Snapshot
+from ops_msrs.structure.devices.device import Device
+from ops_msrs.structure.devices.released import mechanisms_of
+from ops_msrs.structure.model import Model
+from ops_msrs.structure.modes import RIGID_HZ
+
+_STIFFEST = 10  # times the stiffness that would hold the whole mass at 33 Hz
+_END_FORCES = {"ux": "N_j", "uy": "Vy_j", "uz": "Vz_j", "rx": "T_j", "ry": "My_j", "rz": "Mz_j"}  # of each deformation
+
+
+def with_locked_in_forces(snapshot: Snapshot) -> tuple[Device, ...]:
+    """Its devices, each with the force that gravity left in its sliders.
+
+    A deck that sags spreads its bearings, and a hinge carries a moment. They then yield earlier one way than the other.
+    """
+    static = {}
+    tags = [device.tag for device in snapshot.devices]
+    for group in snapshot.groups:
+        own = np.isin(group.tags, tags) & (group.kind == "element")
+        static.update(
+            zip(
+                zip(group.tags[own].tolist(), group.components[own].tolist(), strict=True),
+                group.static[own],
+                strict=True,
+            )
+        )
+    devices = []
+    for device in snapshot.devices:
+        mechanisms = mechanisms_of((device,))
+        forces = np.array([static.get((device.tag, _END_FORCES[name]), np.nan) for name in device.components])
+        if mechanisms.sliders and not mechanisms.contacts and np.isfinite(forces).all():
+            in_sliders = forces * (1 - mechanisms.stiffness / mechanisms.initial_stiffness)
+            device = replace(device, locked_in=tuple(in_sliders.tolist()))
+        devices.append(device)
+    return tuple(devices)
+
+
+def without_rigid_devices(snapshot: Snapshot) -> Snapshot:
+    """The snapshot with any device that is stuck or closed "rigidly" made merely very stiff.
+
+    A rigid part becomes a constraint, and could then never slide or open. Other snapshots come back as they are.
+    """
+    model, readings = snapshot.model, snapshot.readings
+    stiffest = _STIFFEST * total_mass(model) * (2 * np.pi * RIGID_HZ) ** 2
+    if all(np.abs(device.tangent).max() <= stiffest for device in snapshot.devices):
+        return snapshot
+    devices, tangent = [], readings.tangent
+    for device in snapshot.devices:
+        softer = device.tangent * min(stiffest / (np.abs(device.tangent).max() or stiffest), 1)
+        # In two steps, as the difference between the two stiffnesses cannot hold the softer one's digits
+        for channels in (-device.tangent, softer):
+            tangent = tangent + device.readings.T @ sparse.csr_array(channels) @ device.deformation
+        devices.append(replace(device, tangent=softer))
+    readings = replace(readings, tangent=sparse.csr_array(tangent))
+    model = replace(model, stiffness=sparse.csr_array(readings.nodal_forces @ readings.tangent))
+    return replace(snapshot, model=model, readings=readings, devices=tuple(devices))
+
+
+def total_mass(model: Model) -> float:
+    """The largest along any axis."""
+    return max(float(model.mass.diagonal() @ model.translation(axis)) for axis in range(3))
