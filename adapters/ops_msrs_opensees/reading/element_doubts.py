@@ -47,6 +47,16 @@ def of_damped_beams(ops: OpenSees, mesh: Mesh) -> list[str]:
     ]
 
 
+def of_unverified(mesh: Mesh) -> list[str]:
+    unverified = [tag for block in mesh.blocks if block.kind == "TFP3d" for tag in block.tags]
+    if not unverified:
+        return []
+    return [
+        f"The tangent of TFP element {listed(unverified)} does not reproduce OpenSees' own static analysis in 3D. "
+        'Use TripleFrictionPendulum instead, or check with engine="opensees".'
+    ]
+
+
 def without_stiffness(ops: OpenSees, mesh: Mesh) -> set[int]:
     """Springs, links and trusses with a material whose tangent is zero, such as an open gap, alone or in parallel."""
     found = set()

@@ -160,7 +160,7 @@ def _read_state(ops: OpenSees, mesh: Mesh, requests: Sequence[Request]) -> _Stat
         stresses=shells.static_stresses(ops, mesh, asked_for(requests, Shells)),
         slack=element_doubts.without_stiffness(ops, mesh),
         by_name=element_doubts.of_kinds(ops, mesh),
-        doubts=element_doubts.of_damped_beams(ops, mesh),
+        doubts=[*element_doubts.of_damped_beams(ops, mesh), *element_doubts.of_unverified(mesh)],
     )
     if state.is_loaded:
         state.doubts.extend(row_check.static_doubts(mesh, state.forces, mesh.gather(ops.nodeUnbalance), state.reaction))
