@@ -36,8 +36,14 @@ def _rows(table: Exportable) -> Iterator[list[Any]]:
     yield [*(name or "" for name in frame.index.names), *names]
     for label, values in zip(frame.index, frame.itertuples(index=False, name=None), strict=True):
         labels = label if isinstance(frame.index, pd.MultiIndex) else [label]
-        cells = [*labels, *values]
-        yield [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in cells]
+        yield [_plain(cell) for cell in (*labels, *values)]
+
+
+def _plain(value: Any) -> Any:
+    """A cell holds one value, so anything else, such as a device's laws, becomes text."""
+    if isinstance(value, float):
+        return None if math.isnan(value) else value
+    return value if pd.api.types.is_scalar(value) else str(value)
 
 
 def write_csv(path: str | os.PathLike[str], table: Exportable) -> None:
@@ -103,17 +109,21 @@ def write_excel(path: str | os.PathLike[str], tables: Mapping[str, Exportable]) 
         text.data_type = "s"  # a string, even if it starts with "="
         return text
 
+    def new_sheet(book: Any, title: str, header: list[str]) -> Any:
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        sheet.append([cell(sheet, value) for value in header])
+        return sheet
+
     with replacing(path) as draft:
         book = Workbook(write_only=True)
         for name, table in tables.items():
             title = _NOT_IN_TITLE.sub(" ", str(name))[:_LONGEST_TITLE]
             rows = _rows(table)
             header = next(rows)
-            sheet = None
+            sheet = new_sheet(book, title, header)
             for i, row in enumerate(rows):
-                if sheet is None or i % _SHEET_ROWS == 0:
-                    sheet = book.create_sheet(title)
-                    sheet.freeze_panes = "A2"
-                    sheet.append([cell(sheet, value) for value in header])
+                if i > 0 and i % _SHEET_ROWS == 0:
+                    sheet = new_sheet(book, title, header)
                 sheet.append([cell(sheet, value) for value in row])
         book.save(draft)

@@ -8,12 +8,11 @@ import inspect
 import io
 import os
 import platform
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from importlib import metadata, resources
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,63 +20,26 @@ import pandas as pd
 from ops_msrs import _checks as check
 from ops_msrs._arrays import Array
 from ops_msrs._atomic import replacing
-from ops_msrs._result_base import Result, highlights_of, number, title_of
+from ops_msrs._result_base import Result, highlights_of, title_of
 from ops_msrs._version import __version__
 from ops_msrs.analysis.msrs import MsrsResult, problem_of
 from ops_msrs.design.capacity_check import DesignCheck
 from ops_msrs.report import plots
+from ops_msrs.report.devices import device_section, model_assumptions
+from ops_msrs.report.tables import MOST_ROWS, table_of
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.response_table import NEGLIGIBLE
 from ops_msrs.validation.result import Validation
 
-_MOST_ROWS = 40
 _RAISED = 1.005  # the least ratio to uniform motion that two decimals show as above 1
 _FIRST_MODES, _HEAVIEST_MODES, _MOST_MODES = 4, 3, 6  # whose shapes are drawn
 _HALF_PAGE = 6  # inches; a wider picture gets a row of its own
 _ALWAYS = (
-    "The structure is linear about the state that was read, with classical damping on the dynamic part of its motion.",
     "A peak is a mean over ground motions of the given spectra, not an upper bound, and has no sign. Peaks of "
     "different responses do not occur together.",
     "Components of ground motion are independent. Supports translate but do not rotate.",
     "Node displacements include the ground's. Uniform motion has the envelope of the supports' spectra.",
 )
-
-
-class Row(NamedTuple):
-    labels: list[str]
-    values: list[str]
-    marked: bool
-
-
-@dataclass(frozen=True)
-class Table:
-    header: list[str]
-    rows: list[Row]
-    labels: int
-    """How many of the columns are labels."""
-    omitted: int
-
-
-def _cell(column: str, value: object) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "pass" if value else "FAIL"
-    if not isinstance(value, float):
-        return str(value)
-    if np.isfinite(value) and (column.endswith("share") or column.startswith("mass_") or column == "captured"):
-        return f"{round(100 * value)} %"
-    return f"{value:.2f}" if np.isfinite(value) and "ratio" in column else number(value)
-
-
-def _table(frame: pd.DataFrame, marked: Iterable[bool] | None = None, most: int = _MOST_ROWS) -> Table:
-    columns = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
-    flags = [False] * len(frame) if marked is None else list(marked)
-    rows = []
-    for label, values, flag in zip(frame.index[:most], frame.itertuples(index=False), flags, strict=False):
-        parts = label if isinstance(label, tuple) else [label]
-        cells = [_cell(column, value) for column, value in zip(columns, values, strict=True)]
-        rows.append(Row([_cell("", part) for part in parts], cells, flag))
-    header = [str(name or "").replace("_", " ") for name in (*frame.index.names, *columns)]
-    return Table(header, rows, frame.index.nlevels, len(frame) - len(rows))
 
 
 def _picture(draw: Callable[..., Any], caption: str, width: float = 4.4, height: float = 3.0) -> dict[str, Any]:
@@ -178,8 +140,8 @@ def write_report(
 ) -> None:
     """Write one HTML file that needs no network.
 
-    It shows what governs, where spatial variation raises the demand, the structure, the ground, envelopes along the
-    deck, and every assumption and warning. Values are in the model's units.
+    It shows what governs, where spatial variation raises the demand, any devices, the structure, the ground,
+    envelopes along the deck, and every assumption and warning. Values are in the model's units.
 
     Parameters
     ----------
@@ -228,8 +190,8 @@ def write_report(
         "date": datetime.date.today().isoformat(),
         "design": design,
         "structure_title": structure.summary().partition("\n\n")[0].removeprefix("Structure: "),
-        "governing": _table(with_units(governing), governing["ratio"] >= _RAISED),
-        "raised": _table(with_units(raised[~_repeats(raised.index)]), most=10),
+        "governing": table_of(with_units(governing), governing["ratio"] >= _RAISED),
+        "raised": table_of(with_units(raised[~_repeats(raised.index)]), most=10),
         "counts": {
             "raised": len(raised),
             "significant": len(significant),
@@ -242,9 +204,11 @@ def write_report(
             width=9,
             height=2.8,
         ),
-        "supports": _table(structure.support_frame(), most=200),
-        "masses": _table(structure.masses()),
-        "modes": _table(modes, most=12),
+        "devices": device_section(design),
+        "force_unit": force_unit,
+        "supports": table_of(structure.support_frame(), most=200),
+        "masses": table_of(structure.masses()),
+        "modes": table_of(modes, most=12),
         "shapes": [_picture(partial(plots.mode, structure, i), "", height=1.5) for i in _modes_to_draw(modes)],
         "ground": _ground(design),
         "ground_pictures": [
@@ -254,16 +218,16 @@ def write_report(
         ],
         "envelopes": _envelopes(design, deck),
         "more": [
-            (heading, title_of(each), _table(highlights_of(each)), _own_plot(each)) for heading, each in more.items()
+            (heading, title_of(each), table_of(highlights_of(each)), _own_plot(each)) for heading, each in more.items()
         ],
         "notes": list(dict.fromkeys([*notes, *structure.notes, *(note for each in results for note in each.notes)])),
-        "always": _ALWAYS,
+        "always": [*model_assumptions(structure), *_ALWAYS],
         "versions": _versions(),
     }
     if checks is not None:
         rows = highlights_of(checks)
         failed = ~rows["passed"]
-        table = _table(with_units(rows), failed, most=max(_MOST_ROWS, int(failed.sum())))  # no failure is left out
+        table = table_of(with_units(rows), failed, most=max(MOST_ROWS, int(failed.sum())))  # no failure is left out
         context["checks"] = {"title": title_of(checks), "passed": checks.passed, "table": table}
     if validation is not None:
         rows = highlights_of(validation)
@@ -275,7 +239,7 @@ def write_report(
         ]
         context["validation"] = {
             "lines": title_of(validation).splitlines(),
-            "table": _table(with_units(rows), rows["ratio_high"] < 1),
+            "table": table_of(with_units(rows), rows["ratio_high"] < 1),
             "pictures": pictures,
         }
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
