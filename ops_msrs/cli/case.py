@@ -18,9 +18,11 @@ from ops_msrs._checks import one_of, suggestion
 from ops_msrs._errors import InputError
 from ops_msrs.cli import schema
 from ops_msrs.structure.assembly import Options
+from ops_msrs.structure.devices.choice import DevicesArgument
 from ops_msrs.structure.selection import Request
 
 _MOST_BYTES = 10_000_000
+_TAG = re.compile(r"[0-9]{1,10}")  # OpenSees' tags are 32-bit integers
 _MAKERS: dict[str, Callable[..., Any]] = {
     "eurocode8": ms.spectra.Eurocode8,
     "asce7": ms.spectra.ASCE7,
@@ -35,6 +37,11 @@ _MAKERS: dict[str, Callable[..., Any]] = {
     "luco-wong": ms.coherency.LucoWong,
     "harichandran-vanmarcke": ms.coherency.HarichandranVanmarcke,
     "abrahamson": ms.coherency.Abrahamson,
+    "linear": ms.devices.Linear,
+    "bilinear": ms.devices.Bilinear,
+    "friction": ms.devices.Friction,
+    "viscous": ms.devices.Viscous,
+    "gap": ms.devices.Gap,
 }
 
 
@@ -48,7 +55,7 @@ def within(where: str) -> Iterator[None]:
 
 
 def make(table: Any) -> Any:
-    """The spectrum, power spectrum or coherency model that a table's ``type`` names."""
+    """The spectrum, power spectrum, coherency model or law that a table's ``type`` names."""
     return _MAKERS[table.type](**table.given())
 
 
@@ -101,10 +108,39 @@ def _explained(error: Mapping[str, Any], document: Any) -> str:
     return f"{place} {wanted[0].lower()}{wanted[1:]}, but is {str(error['input'])[:60]!r}."
 
 
+def _devices(model: schema.Model) -> DevicesArgument:
+    """A key of [model.devices] is one element's tag, or several with spaces between them."""
+    if isinstance(model.devices, bool):
+        return model.devices
+    by_tag = {}
+    for key, given in model.devices.items():
+        with within(f"model.devices.{key}"):
+            words = key.split()
+            if not words or not all(_TAG.fullmatch(word) for word in words):
+                raise InputError(f'A key here is the tag of an element, or several such as "7 8 9"; not {key!r}.')
+            for tag in map(int, words):
+                if tag in by_tag:
+                    raise InputError(f"Element {tag} is named twice.")
+                by_tag[tag] = _with_laws(given)
+    return by_tag
+
+
+def _with_laws(given: Any) -> Any:
+    """The same switch, list or table of components, with the library's law in place of each law's table."""
+    if isinstance(given, dict):
+        return {component: _with_laws(each) for component, each in given.items()}
+    if isinstance(given, list):
+        return [make(each) for each in given]
+    return given if isinstance(given, bool) else make(given)
+
+
 def model_options(model: schema.Model) -> Options:
+    devices = _devices(model)
     with within("model"):
         if model.rayleigh and "damping" in model.model_fields_set:
             raise InputError("Give damping or rayleigh, not both.")
+        if devices is False and model.device_strength is not None:
+            raise InputError("device_strength has no meaning with devices = false.")
         requests: list[Request] = [each if isinstance(each, str) else tuple(each) for each in model.responses]
         for kind, tags in ((ms.responses.Sections, model.sections), (ms.responses.Shells, model.shells)):
             if tags:  # true asks for every element
@@ -117,7 +153,7 @@ def model_options(model: schema.Model) -> Options:
                 factors[response] = factors.get(response, 0) + term.factor
             requests.append(ms.responses.Combination(each.name, factors))
         damping = ms.Rayleigh(**model.rayleigh.given()) if model.rayleigh else model.damping
-        return Options.checked(model.length_unit, model.modes, damping, model.up, model.supports, requests)
+        return Options.checked(model.length_unit, model.modes, damping, model.up, model.supports, requests, devices)
 
 
 @dataclass(frozen=True)

@@ -30,10 +30,20 @@ def init(case: Path) -> int:
 def _structure(
     path: Path, model: schema.Model, function: str | None, directory: Path | None, log: list[str]
 ) -> Structure:
+    structure = _as_read(path, model, function, directory, log)
+    if model.device_strength is None:
+        return structure
+    with cases.within("model.device_strength"):
+        return structure.with_device_strength(model.device_strength)
+
+
+def _as_read(
+    path: Path, model: schema.Model, function: str | None, directory: Path | None, log: list[str]
+) -> Structure:
     options = cases.model_options(model)
     if path.suffix.lower() == ".npz":
         structure = Structure.load(path)
-        ignored = sorted(model.model_fields_set - {"length_unit", "force_unit", "deck"})
+        ignored = sorted(model.model_fields_set - {"length_unit", "force_unit", "deck", "device_strength"})
         if ignored or model.length_unit != structure.length_unit:
             raise InputError(
                 f"{path} is a saved structure in {structure.length_unit}, so its {(ignored or ['length_unit'])[0]} "
@@ -49,6 +59,16 @@ def _structure(
     return read_structure(options, source.pickled(), log.append)
 
 
+def _show(structure: Structure) -> None:
+    """The summary, and then what it has no room for: every device's law in full, with equal ones listed together."""
+    print(structure)
+    devices = structure.device_frame().reset_index()
+    if len(devices):
+        print("\nThe devices' laws, in the model's units:")
+    for (component, law), alike in devices.groupby(["component", "parameters"], sort=False):
+        print(f"Element {', '.join(map(str, alike['element']))} ({component}):\n  {law}")
+
+
 def inspect(
     model: Path,
     case: Path | None,
@@ -59,7 +79,7 @@ def inspect(
     modes: int | None,
 ) -> int:
     if case is None and model.suffix.lower() == ".npz":
-        print(Structure.load(model))
+        _show(Structure.load(model))
         return 0
     if case is None and length_unit is None:
         raise InputError("Give a case file, or --length-unit (and --up for a 3D model).")
@@ -68,7 +88,7 @@ def inspect(
     table = table.model_copy(update={name: value for name, value in flags.items() if value is not None})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MsrsWarning)  # the summary ends with them
-        print(_structure(model, table, function, directory, []))
+        _show(_structure(model, table, function, directory, []))
     return 0
 
 

@@ -36,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     choices = parser.add_subparsers(dest="command", required=True)
 
     run = choices.add_parser("run", help="analyse a model and write a report")
-    inspect = choices.add_parser("inspect", help="show a model's supports, modes, mass and warnings")
+    inspect = choices.add_parser("inspect", help="show a model's supports, modes, mass, devices and warnings")
     for each in (run, inspect):
         each.add_argument("model", type=Path, help=_MODEL)
         each.add_argument("case", type=Path, nargs=None if each is run else "?", help="a case file, as init writes")

@@ -41,6 +41,9 @@ def publish(
     tables: dict[str, Any] = {"checks": checks, "msrs": design, "validation": validation, **(more or {})}
     tables = {name: each for name, each in tables.items() if each is not None}
     tables |= {"modes": structure, "supports": structure.support_frame()}
+    laws = structure.device_frame().drop(columns="laws")  # its column "parameters" has them as text
+    if len(laws):
+        tables |= {"device laws": laws, "devices": design.devices, "effective modes": design.effective_modes}
     try:
         out.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".draft-", dir=out) as name:

@@ -45,9 +45,18 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def run(text, *more):
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """The script's structure, which spares a test the new process that a script needs."""
+    path = tmp_path_factory.mktemp("saved") / "frame.npz"
+    models.frame()
+    ms.from_opensees(length_unit="m").save(path)
+    return str(path)
+
+
+def run(text, *more, model="modèle 1.py"):
     Path("case.toml").write_text(text, encoding="utf-8")
-    return main(["run", "modèle 1.py", "case.toml", *more])
+    return main(["run", model, "case.toml", *more])
 
 
 def written(name, levels=3):
@@ -58,7 +67,7 @@ def snapshot():
     return {path.name: path.read_bytes() for path in Path("case-results").iterdir()}
 
 
-def test_a_run_equals_the_library_and_its_status_follows_the_checks(folder, capfd):
+def test_a_run_equals_the_library_and_its_status_follows_the_checks(folder, no_pictures, saved, capfd):
     assert run(CASE + CHECK.format(1e6)) == 0
     assert "chatter" not in str(capfd.readouterr()) and "chatter" in Path("case-results/opensees.log").read_text()
     models.frame()
@@ -73,7 +82,7 @@ def test_a_run_equals_the_library_and_its_status_follows_the_checks(folder, capf
     assert run(CASE + CHECK.format(10), "--function", "build") == 1
     assert "1 of 1 checks FAIL" in Path("case-results/report.html").read_text(encoding="utf-8")
     Path("case-results/mine.txt").write_text("kept")
-    assert run(CASE) == 0
+    assert run(CASE, model=saved) == 0
     assert "checks.csv" not in snapshot() and "mine.txt" in snapshot()
 
 
@@ -148,15 +157,15 @@ def test_the_case_file_reaches_every_analysis(folder):
         ('x = "site"', 'z = "site"', "No support holds the model in direction 'z'"),
     ],
 )
-def test_a_bad_case_is_one_message(folder, capfd, old, new, message):
-    assert run(CASE.replace(old, new)) == 2
+def test_a_bad_case_is_one_message(folder, saved, capfd, old, new, message):
+    assert run(CASE.replace(old, new), model=saved) == 2
     said = capfd.readouterr().err
     assert message in said and len(said.splitlines()) == 1
     assert not Path("case-results").exists()
 
 
-def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(folder, monkeypatch, capfd):
-    assert run(CASE) == 0
+def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(folder, no_pictures, saved, monkeypatch, capfd):
+    assert run(CASE, model=saved) == 0
     earlier, changed, real = snapshot(), CASE.replace("0.3", "0.2"), Path.replace
 
     def interrupt(*_):
@@ -170,7 +179,7 @@ def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(folder, monkeyp
     for name, fault, status in (("ops_msrs.cli.output.write_csv", interrupt, 130), ("pathlib.Path.replace", locked, 2)):
         with monkeypatch.context() as patch:
             patch.setattr(name, fault)
-            assert run(changed) == status
+            assert run(changed, model=saved) == status
         assert snapshot() == earlier
     Path("modèle 1.py").write_text(SCRIPT + "models.ops.node(1)\n")
     capfd.readouterr()
@@ -181,9 +190,10 @@ def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(folder, monkeyp
     assert earlier.items() < snapshot().items()
 
 
-def test_init_writes_a_case_whose_every_line_works(folder, capfd):
+def test_init_writes_a_case_whose_every_line_works(folder, no_pictures, capfd):
     assert main(["init"]) == 0 and main(["init"]) == 2
     text = Path("case.toml").read_text()
+    text = re.sub(r"(?s)# Isolators.*?\n(?=# Fixed nodes)", "", text)  # test_devices.py runs these lines
     every = re.sub(r"(?m)^# (\[|\w+ = )", r"\1", text).replace('up = "z"', 'up = "y"')
     assert run(every) == 0, capfd.readouterr().err
     assert "floor-spectrum-1.csv" in snapshot()
@@ -198,17 +208,15 @@ def test_inspect(folder, capfd):
     assert main(["inspect", "absent.py", "--length-unit", "m"]) == 2
 
 
-def test_the_example_case(folder):
-    assert (
-        main(
-            ["run", str(EXAMPLES / "curved_viaduct.py"), str(EXAMPLES / "curved_viaduct.toml"), "--out", "case-results"]
-        )
-        == 0
-    )
+def test_the_example_case(folder, no_pictures):
+    """The tutorial validates this bridge and draws its report, so here the validation is only read."""
+    case = EXAMPLES / "curved_viaduct.toml"
+    assert read_case(case).validation.samples == 50
+    assert run(case.read_text().partition("[validation]")[0], model=str(EXAMPLES / "curved_viaduct.py")) == 0
     assert len(written("checks")) == 4
 
 
-def test_demo(folder, capfd):
+def test_demo(folder, no_pictures, capfd):
     assert main(["demo", "--samples", "2"]) == 0
     assert "0.776  0.380  0.304  0.238" in capfd.readouterr().out
     assert "Validation by time histories" in Path("ops-msrs-demo/report.html").read_text(encoding="utf-8")
