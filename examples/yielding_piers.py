@@ -1,5 +1,7 @@
 """What the linear rule misses when piers yield: their forces are capped, and their rotations are not."""
 
+import pandas as pd
+
 import ops_msrs as ms
 
 ops = ms.load_opensees()
@@ -27,12 +29,22 @@ def build():
         ops.element("zeroLength", base + 100, base + 100, base, "-mat", 2, 2, 1, "-dir", 1, 2, 6)
 
 
-rows = [("element", 101, "Mz_i"), ("element", 101, "Mz_j"), ("deformation", 201, "rz"), ("deformation", 202, "rz")]
-bridge = ms.from_opensees(length_unit="m", responses=rows, builder=build)  # a builder also works without fork
+moment, rotation = ("element", 101, "Mz_i"), ("deformation", 201, "rz")
+rows = [moment, ("element", 101, "Mz_j"), rotation, ("deformation", 202, "rz")]
 shaking = ms.Excitation(
     {"x": ms.spectra.Eurocode8(0.3, "C")}, coherency=ms.coherency.LucoWong(5e-4), wave=ms.WavePassage(500), duration=10
 )
-table = ms.validate(bridge, shaking, samples=4, engine="opensees", seed=1).to_frame()
-print(table[["msrs", "simulated", "ratio"]].round(4))
-print(f"The rule gives {table.loc[rows[0], 'ratio']:.1f} times the base moment, ", end="")
-print(f"but only {table.loc[rows[2], 'ratio']:.2f} of the hinge's rotation.")
+
+# A hinge stays elastic by default, as force-based design wants. The rule warns that it is taken beyond its range.
+elastic = ms.from_opensees(length_unit="m", responses=rows, builder=build)  # a builder also works without fork
+linear = ms.msrs(elastic, shaking).to_frame()["peak"]
+
+# Named as a device, it is equivalent-linear in the rule, and yields in the time histories.
+hinged = ms.from_opensees(length_unit="m", responses=rows, builder=build, devices={201: True, 202: True})
+check = ms.validate(hinged, shaking, samples=20, seed=1).to_frame()
+
+table = pd.DataFrame({"linear": linear, "equivalent_linear": check["msrs"], "simulated": check["simulated"]})
+ratio = table["linear"] / table["simulated"]
+print(table.round(4))
+print(f"The linear rule gives {ratio[moment]:.1f} times the base moment, ", end="")
+print(f"but only {ratio[rotation]:.2f} of the hinge's rotation.")
