@@ -106,6 +106,7 @@ def test_the_case_file_reaches_every_analysis(folder):
         [validation]
         samples = 2
         engine = "opensees"
+        dt = 0.02
         substeps = 1
         checkpoint = "kept"
         [time_history]
