@@ -11,7 +11,10 @@ from ops_msrs.structure.devices.mechanisms import Contacts, Sliders
 from ops_msrs.structure.devices.released import MASSLESS_OMEGA, Released
 
 _LONGEST_STEP = 0.01  # s
-_MAIN_STEPS, _SHORTEST_FOR_MAIN = 40, 0.0025  # a period of the main modes, which Newmark then lengthens by 0.2 %; s
+_MAIN_STEPS, _SHORTEST_FOR_MAIN = (
+    40,
+    0.005,
+)  # a period of the main modes; Newmark lengthens one of 0.1 s by 0.8 % at most
 _PARTICIPATION = 0.9  # the share that design codes ask the modes to capture
 _STICK_STEPS, _SHORTEST_FOR_STICK = 12, 0.0025  # a stuck slider only has to stay stuck, so it needs fewer
 _CONTACT_STEPS, _SHORTEST_FOR_CONTACT = 24, 0.00025  # an impact lasts half a period, and its force is wanted
@@ -41,7 +44,7 @@ def coarse_record_doubts(released: Released, dt: float) -> list[str]:
             names = listed(released.devices[i].name for i in np.unique(group.device[longest_dt < dt]))
             return [
                 f"An impact of gap {names} lasts about {longest_dt.min() * _SAMPLED_POINTS:.2g} s, so its peak force "
-                f"can fall between the points of the motions. If it closes, use "
+                f"can be missed between the motions' points. If it closes, use "
                 f"motions with dt = {longest_dt.min():.1g}."
             ]
     return []

@@ -22,7 +22,7 @@ from ops_msrs.structure.devices.table import device_note
 from ops_msrs.structure.mode_choice import Choice, LeftOut
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import Eigenproblem
-from ops_msrs.structure.release.preparing import with_locked_in_forces, without_rigid_devices
+from ops_msrs.structure.release.preparing import with_locked_in_forces, with_plain_devices
 from ops_msrs.structure.release.releasing import AsRead, reach_of, release
 from ops_msrs.structure.rigid_forces import rigid_notes, round_off_doubts
 from ops_msrs.structure.rigid_parts import arms_of, moving_mass
@@ -82,7 +82,7 @@ def assemble(snapshot: Snapshot, options: Options) -> Structure:
         raise ModelError("Every DOF of the model is fixed.")
     supports, support_notes = find_supports(as_read, reduction, options.supports, up, metres)
     arms = arms_of(as_read, metres)
-    softened = without_rigid_devices(snapshot)
+    softened = with_plain_devices(snapshot)
     system = Constrained.of(softened, reduction, ground_motions(as_read, reduction, supports), arms)
     model, free, ground = system.model, system.free, system.ground
     notes += [warn(doubt) for doubt in plausibility.doubts(model, options.length_unit, up)]

@@ -10,11 +10,9 @@ from ops_msrs._errors import listed, warn
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.structure import Structure
 
-_WELL_BEYOND = 1.5  # times the deformation at which a spring's force is a quarter off its tangent's
-
 
 def range_doubts(structure: Structure, peaks: Array) -> list[str]:
-    """From the peak of every response."""
+    """From the peak of every response. A range ends where the force is a quarter off the tangent's."""
     ranges = core_of(structure).ranges
     if not ranges:
         return []
@@ -22,7 +20,7 @@ def range_doubts(structure: Structure, peaks: Array) -> list[str]:
     rows = structure.responses.get_indexer(keys)
     ratios = np.where(rows >= 0, np.nan_to_num(peaks[rows]), 0) / [each.limit for each in ranges]
     notes = []
-    beyond = [i for i in np.argsort(-ratios) if ratios[i] > _WELL_BEYOND]
+    beyond = [i for i in np.argsort(-ratios) if ratios[i] > 1]
     if beyond:
         names = listed(f"{ranges[i].tag} ({ranges[i].component}, {ratios[i]:.2g} times)" for i in beyond)
         notes.append(

@@ -7,7 +7,7 @@ import pytest
 
 import ops_msrs as ms
 from tests.devices import bridges
-from tests.models import G, ops, start
+from tests.models import G, gravity, ops, start
 
 
 @pytest.mark.parametrize("name", ["pendulums", "flat_sliders", "dampers_on_piers", "gaps", "curved"])
@@ -53,6 +53,36 @@ def test_the_rule_is_near_the_non_linear_mean():
     table = ms.validate(layout.read(), layout.shaking(0.25, duration=8), samples=30).to_frame()
     for keys in (layout.displacements, layout.moments):
         assert 0.75 < table.loc[table.loc[keys, "simulated"].idxmax(), "ratio"] < 1.35
+
+
+def test_pendulums_that_gravity_has_made_slip_are_released_like_any_other():
+    """The deck's axis stands 1 m above the bearings, so its sag spreads them further than their 0.1 mm of slip."""
+    start(2, 3)
+    ops.geomTransf("Linear", 1)
+    ops.uniaxialMaterial("Elastic", bridges.RIGID, 5e6)
+    ops.uniaxialMaterial("Elastic", bridges.FREE, 1.0)
+    ops.frictionModel("Coulomb", 1, 0.05)
+    for node in (1, 2, 3):
+        ops.node(node, 20.0 * (node - 1), 1.0, "-mass", 200.0, 200.0, 0.0)
+    for node in (1, 2):
+        ops.element("elasticBeamColumn", node, node, node + 1, 6.0, 3.3e7, 2.0, 1)
+    for node in (1, 3):
+        for tag in (10 + node, 20 + node):
+            ops.node(tag, 20.0 * (node - 1), 0.0)
+        ops.fix(10 + node, 1, 1, 1)
+        ops.rigidLink("beam", node, 20 + node)
+        ops.element("singleFPBearing", 10 + node, 10 + node, 20 + node, 1, 2.5, 1.5e6, *bridges.UPRIGHT)
+    gravity(1, steps=10)
+    assert abs(ops.eleResponse(11, "basicForce")[1]) > 0.05 * 300 * G
+    layout = bridges.Layout()
+    bridge = layout.read()
+    motions = ms.simulate(bridge, layout.shaking(0.3, duration=2))
+    # Each slip makes this short deck ring at 45 Hz, which the default step follows only to about 10 %.
+    modal, real = (
+        ms.time_history(bridge, motions, engine=each, substeps=12).to_frame()["peak"] for each in ("modal", "opensees")
+    )
+    keys = [("deformation", 11, "uy"), ("element", 11, "Vy_i"), ("element", 1, "N_i")]
+    assert modal[keys].to_numpy() == pytest.approx(real[keys].to_numpy(), rel=0.05)
 
 
 def pier_on_a_hinge():

@@ -104,6 +104,22 @@ def test_gaps_and_their_backfills_in_series_act_as_single_devices(ag):
     assert first.to_numpy() == pytest.approx(second.iloc[0], rel=0.02)
 
 
+def test_a_pier_without_mass_carries_just_its_slider_s_force():
+    slider = Friction(0.05, 3.0, weight=MASS * G)
+    on_pier = ms.from_matrices(
+        2e4 * np.array([[1, -1, 0], [-1, 1, 0], [0, 0, 0]]),
+        [0, 0, MASS],
+        dofs=[(node, "ux") for node in (1, 2, 3)],
+        coordinates={node: (0, 4 * node) for node in (1, 2, 3)},
+        fixed=[(1, "ux")],
+        length_unit="m",
+        devices={(2, 3, "ux"): slider},
+    )
+    result = ms.msrs(on_pier, uniform(0.15))
+    true_force = MASS * G * (0.05 + result.devices["displacement"].item() / 3)
+    assert result.to_frame().loc[BASE, "peak"] == pytest.approx(true_force, rel=0.01)
+
+
 def test_a_gap_that_stays_open_changes_nothing():
     with warnings.catch_warnings():
         warnings.simplefilter("error")

@@ -24,7 +24,8 @@ MOST_ITERATIONS = 150
 _ROUGH_TOLERANCE = 0.003  # of the amplitudes, while only the modes that deform the devices are used
 _TOLERANCE = 0.01  # with all modes; design codes stop at 5 %
 _FIRST_DISPLACEMENT, _FIRST_VELOCITY = 0.1, 0.3  # m and m/s: usual in a design earthquake
-_LEAST_AMPLITUDE = 1e-7  # m or m/s, for a device that the excitation does not move
+_LEAST_DISPLACEMENT = 1e-7  # m, for a device that the excitation does not move
+_LEAST_VELOCITY = 2e-3  # m/s; a slower damper is as good as locked, and its dashpot would grow without bound
 _LONGEST_STEP = 1.0  # in the logarithm of an amplitude
 _REMEMBERED = 4  # earlier iterations that Anderson's method mixes
 _PATIENCE = 6  # iterations without progress, after which the steps are halved
@@ -58,9 +59,12 @@ class Linearised:
     @property
     def amplitudes(self) -> Amplitudes:
         coefficients = self.system.secant.damper_coefficients
-        least = _LEAST_AMPLITUDE / metres_per(self.system.read.length_unit)
+        metres = metres_per(self.system.read.length_unit)
         velocity = self.peaks.dashpot_force[: coefficients.size] / coefficients
-        return Amplitudes(np.maximum(self.peaks.displacement, least), np.maximum(velocity, least))
+        return Amplitudes(
+            np.maximum(self.peaks.displacement, _LEAST_DISPLACEMENT / metres),
+            np.maximum(velocity, _LEAST_VELOCITY / metres),
+        )
 
 
 def linearise(structure: Structure, method: Method, like: Sequence[Linearised] = ()) -> list[Linearised]:
@@ -110,6 +114,7 @@ class _Search:
             solved = Linearised.of(LinearSystem.of(self.structure, secant, rough=rough), self.method, rough=rough)
             found = solved.amplitudes
             change = np.log(np.append(found.displacement / assumed.displacement, found.velocity / assumed.velocity))
+            change[: load.size] *= self._follows_displacement
             misfit = np.abs(change) * self._matters(secant, found)
             if not rough and misfit.max() < _TOLERANCE:
                 return solved
@@ -119,6 +124,12 @@ class _Search:
                 continue
             unknowns = mixer.next(unknowns, change, misfit.max())
         raise self._failure(misfit)
+
+    @property
+    def _follows_displacement(self) -> Array:
+        """Whether each device's properties depend on it at all."""
+        owners = [group.device for group in (*self.mechanisms.sliders, *self.mechanisms.contacts)]
+        return np.isin(np.arange(self.surroundings.size), np.concatenate([np.empty(0), *owners]))
 
     def _matters(self, secant: Secant, found: Amplitudes) -> Array:
         """Whether each amplitude that was found would change any property. That of an open gap does not, for one."""

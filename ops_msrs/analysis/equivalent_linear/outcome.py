@@ -68,7 +68,7 @@ class Outcome:
         if system is None:
             return integration
         if system.poles is not None:
-            warn("This takes real modes, and so leaves out how the dashpots couple them, and the dashpots' own forces.")
+            warn("This is an approximation: it leaves out how the devices' damping couples the modes, and its forces.")
         return replace(integration, structure=system.structure)
 
 
@@ -145,7 +145,7 @@ def method_notes(states: Sequence[Linearised], results: Outcome) -> list[str]:
         doubts.append(
             f"Gap {listed(_closing_gaps(states))} closes or opens. The structure was solved as it swings each way, and "
             "each response is the larger of the two. That leaves out impact, so the forces of a stiff gap, and those "
-            "that it sends through the deck, can be several times too low: take them from time_history."
+            "that it sends through the deck, can be far too low: take them from time_history."
         )
     return notes + [warn(doubt) for doubt in doubts]
 

@@ -21,6 +21,7 @@ MOST_DAMPING = 0.3
 """The ratio up to which design codes trust an equivalent-linear analysis, and give a spectrum's correction."""
 _LEAST_DAMPING = 0.005  # devices that stay stuck on massless piers leave none, and no spectrum reaches that far
 _LEAST_STIFFNESS = 1e-3  # of the released one, so that a part that only open gaps hold is no mechanism
+_LOCKED = 1e4  # s; a dashpot that creeps this slowly is rigid, and a larger one would drown the poles in round-off
 _NOTICED_LAG = 1e-3  # s; a stiff mode in which the dashpots give less lag than this follows their forces statically
 _NOTICED_SHARE = 0.02  # of the largest modal part of any device's deformation
 _CORNER_OMEGA = 3.0  # rad/s; spectral displacements level off below about this
@@ -73,7 +74,10 @@ class LinearSystem:
         deformation = channels.modal @ vectors
         parts = np.abs(deformation) * usual_amplitudes(loads @ vectors, inverse_square)
         stand_ins = StandIns.of(released.mechanisms, secant, _swinging_omega(parts, inverse_square))
-        lag = stand_ins.coefficient @ deformation[stand_ins.channels] ** 2 * inverse_square
+        gives_way = deformation[stand_ins.channels] ** 2 * inverse_square
+        locked = _LOCKED / np.maximum(gives_way.sum(axis=1), np.finfo(float).eps)
+        stand_ins = replace(stand_ins, coefficient=np.minimum(stand_ins.coefficient, locked))
+        lag = stand_ins.coefficient @ gives_way
         is_stiff = inverse_square < released.reach**-2
         is_stiff[0] = False
         kept = ~is_stiff | (lag > _NOTICED_LAG) | released.mechanisms.is_linear

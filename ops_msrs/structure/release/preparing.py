@@ -14,6 +14,7 @@ from ops_msrs.structure.model import Model
 from ops_msrs.structure.modes import RIGID_HZ
 
 _STIFFEST = 10  # times the stiffness that would hold the whole mass at 33 Hz
+_NO_FRICTION = 1e-6  # a coefficient that is only round-off
 _END_FORCES = {"ux": "N_j", "uy": "Vy_j", "uz": "Vz_j", "rx": "T_j", "ry": "My_j", "rz": "Mz_j"}  # of each deformation
 
 
@@ -44,7 +45,36 @@ def with_locked_in_forces(snapshot: Snapshot) -> tuple[Device, ...]:
     return tuple(devices)
 
 
-def without_rigid_devices(snapshot: Snapshot) -> Snapshot:
+def with_plain_devices(snapshot: Snapshot) -> Snapshot:
+    """The snapshot with nothing in its devices' tangents that releasing them could not take out again."""
+    return _without_rigid_devices(_without_sliding_friction(snapshot))
+
+
+def _without_sliding_friction(snapshot: Snapshot) -> Snapshot:
+    """Gravity can make a bearing slip. Its tangent then holds μ times its axial stiffness, which is its law's part."""
+    readings = snapshot.readings
+    if not snapshot.devices:
+        return snapshot
+    is_force = readings.nodal_forces.T @ (snapshot.model.dof_component < 3) != 0
+    changes = []
+    for device in snapshot.devices:
+        if device.compression is None:
+            continue
+        ends = sparse.csr_array(device.readings.multiply(is_force))
+        shear = np.linalg.solve((ends @ ends.T).toarray(), (ends @ readings.tangent @ device.compression.T).toarray())
+        friction = shear / device.compression.multiply(device.compression).sum()
+        if np.abs(friction).max() > _NO_FRICTION:
+            changes.append(device.readings.T @ sparse.csr_array(friction) @ device.compression)
+    return _with_tangent(snapshot, sum((-each for each in changes), readings.tangent)) if changes else snapshot
+
+
+def _with_tangent(snapshot: Snapshot, tangent: sparse.csr_array) -> Snapshot:
+    readings = replace(snapshot.readings, tangent=sparse.csr_array(tangent))
+    model = replace(snapshot.model, stiffness=sparse.csr_array(readings.nodal_forces @ readings.tangent))
+    return replace(snapshot, model=model, readings=readings)
+
+
+def _without_rigid_devices(snapshot: Snapshot) -> Snapshot:
     """The snapshot with any device that is stuck or closed "rigidly" made merely very stiff.
 
     A rigid part becomes a constraint, and could then never slide or open. Other snapshots come back as they are.
@@ -60,9 +90,7 @@ def without_rigid_devices(snapshot: Snapshot) -> Snapshot:
         for channels in (-device.tangent, softer):
             tangent = tangent + device.readings.T @ sparse.csr_array(channels) @ device.deformation
         devices.append(replace(device, tangent=softer))
-    readings = replace(readings, tangent=sparse.csr_array(tangent))
-    model = replace(model, stiffness=sparse.csr_array(readings.nodal_forces @ readings.tangent))
-    return replace(snapshot, model=model, readings=readings, devices=tuple(devices))
+    return replace(_with_tangent(snapshot, tangent), devices=tuple(devices))
 
 
 def total_mass(model: Model) -> float:
