@@ -55,6 +55,8 @@ class SlowFit:
     """Of the linear spring."""
     laws: tuple[Bilinear | Gap, ...]
     """Beside it. No ``Bilinear`` hardens."""
+    error: float = 0.0
+    """Of its weighted forces, as a share of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,7 @@ class _Problem:
         self.metre = loops.metre
         self.strokes = Strokes.of([curve.deformation for curve in curves])
         force = np.concatenate([curve.force for curve in curves])
-        self._weights = _weights(curves, force, loops.metre)
+        self._weights = importance(curves, force, loops.metre)
         self._weights /= np.linalg.norm(self._weights * force)
         self._target = self._weights * force
         self.linear_size = float(np.linalg.norm(self._weights * self.strokes.deformation))
@@ -119,7 +121,7 @@ class _Problem:
         return [opening, length, last][: len(term.shape)]
 
 
-def _weights(curves: Sequence[Curve], force: Array, metre: float) -> Array:
+def importance(curves: Sequence[Curve], force: Array, metre: float) -> Array:
     """Each amplitude counts by its importance, with errors relative to its own force."""
     reached = np.concatenate([np.maximum.accumulate(np.abs(curve.deformation)) for curve in curves])
     level = np.searchsorted(1.001 * metre * AMPLITUDES, reached)
@@ -147,7 +149,8 @@ def fit(loops: Loops) -> SlowFit:
         count = len(term.forces(problem.strokes))
         laws += term.laws(others[:count])
         others = others[count:]
-    return SlowFit(stiffness, tuple(_tidied(law, loops.metre) if isinstance(law, Gap) else law for law in laws))
+    tidied = tuple(_tidied(law, loops.metre) if isinstance(law, Gap) else law for law in laws)
+    return SlowFit(stiffness, tidied, best.error)
 
 
 def _tidied(gap: Gap, metre: float) -> Gap:

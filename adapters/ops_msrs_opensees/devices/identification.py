@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -12,7 +13,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs.structure.devices.laws import Bilinear, Friction, Gap, Law, Linear, Viscous
 from ops_msrs.structure.devices.states import BACKWARD, remembered
-from ops_msrs_opensees.devices import loops, rates
+from ops_msrs_opensees.devices import loops, rates, smoothing
 from ops_msrs_opensees.devices.bench import PUSH, STEPS_IN_STROKE, Bench, Curve, NotConvergedError, eased, whole
 from ops_msrs_opensees.devices.fitting import AMPLITUDES, Loops, SlowFit
 from ops_msrs_opensees.devices.memory import Memory
@@ -173,10 +174,16 @@ def _slow_fit(
     spring = bench.spring
     may_tilt = spring.kind == "TwoNodeLink" and spring.length > 0 and bench.channel in spring.translations[1:]
     lent = max(-float(spring.static_force[0]), 0) / spring.length if may_tilt else 0.0
-    forwards, backwards, cycles = (
-        Curve(curve.deformation, curve.force + lent * curve.deformation) for curve in (*pushes, measured)
-    )
-    fit = memory.fit(Loops((forwards, backwards), cycles, metre, is_round))
+
+    def upright(curve: Curve) -> Curve:
+        return Curve(curve.deformation, curve.force + lent * curve.deformation)
+
+    regular = Loops((upright(pushes[0]), upright(pushes[1])), upright(measured), metre, is_round)
+    fit = memory.fit(regular)
+    if smoothing.is_smooth(fit):
+        with contextlib.suppress(NotConvergedError):  # the first fit is then kept, and its misfit tells its worth
+            motions = yield from smoothing.irregular_motions(bench, metre)
+            fit = memory.refit(regular, [upright(motion) for motion in motions])
     stiffness = fit.stiffness - lent
     return replace(fit, stiffness=max(stiffness, 0.0)), min(stiffness, 0.0)
 

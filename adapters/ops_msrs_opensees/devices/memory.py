@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from ops_msrs._arrays import Array
 from ops_msrs.structure.devices.laws import Law
 from ops_msrs.structure.devices.states import forces_along
-from ops_msrs_opensees.devices import fitting
+from ops_msrs_opensees.devices import fitting, smoothing
+from ops_msrs_opensees.devices.bench import Curve
 from ops_msrs_opensees.devices.fitting import Loops, SlowFit
 
 
@@ -20,11 +22,14 @@ class Memory:
     fits: dict[bytes, SlowFit] = field(default_factory=dict)
     forces: dict[tuple[tuple[Law, ...], bytes], Array] = field(default_factory=dict)
 
+    def refit(self, loops: Loops, motions: Sequence[Curve]) -> SlowFit:
+        key = _key(loops, motions)
+        if key not in self.fits:
+            self.fits[key] = smoothing.refit(self.fit(loops), loops, motions)
+        return self.fits[key]
+
     def fit(self, loops: Loops) -> SlowFit:
-        curves = (*loops.pushes, loops.cycles)
-        key = _digest(*(each for curve in curves for each in (curve.deformation, curve.force))) + bytes(
-            [loops.is_round]
-        )
+        key = _key(loops)
         if key not in self.fits:
             self.fits[key] = fitting.fit(loops)
         return self.fits[key]
@@ -34,6 +39,11 @@ class Memory:
         if key not in self.forces:
             self.forces[key] = forces_along(laws, path, step, compression)
         return self.forces[key]
+
+
+def _key(loops: Loops, motions: Sequence[Curve] = ()) -> bytes:
+    curves = (*loops.pushes, loops.cycles, *motions)
+    return _digest(*(each for curve in curves for each in (curve.deformation, curve.force))) + bytes([loops.is_round])
 
 
 def _digest(*arrays: Array) -> bytes:

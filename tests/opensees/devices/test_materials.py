@@ -160,6 +160,17 @@ def test_a_smooth_loop_is_followed_by_a_few_bilinear_springs(material):
     assert error_on_another_path(device) < 0.1
 
 
+def test_a_smooth_law_loses_the_energy_of_its_material_in_an_irregular_motion():
+    spring("Steel02", 150.0, 2e4, 0.1, 18.0, 0.925, 0.15)
+    (device,) = found_in_live_model().devices
+    time = np.linspace(0, 10, 1000)
+    path = 0.03 * np.sin(np.pi * time / 10) * (np.sin(3.1 * time) + 0.5 * np.sin(7.3 * time))
+    ops.testUniaxialMaterial(TRIAL)
+    real = [(ops.setStrain(each), ops.getStress())[1] for each in path.tolist()]
+    ours = forces_along(device.laws, path[:, None], 0.01)[:, 0]
+    assert np.gradient(path) @ ours == pytest.approx(np.gradient(path) @ real, rel=0.05)
+
+
 def test_a_law_that_fits_badly_is_named_and_its_misfit_is_true():
     spring("Hysteretic", 200.0, 0.01, 600.0, 0.2, -200.0, -0.01, -600.0, -0.2, 1.0, 1.0, 0.0, 0.0)
     found = found_in_live_model()
