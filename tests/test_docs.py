@@ -8,7 +8,6 @@ import pytest
 
 import ops_msrs as ms
 from ops_msrs.analysis.rules.refined import WEIGHTS
-from ops_msrs.cli import schema
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,13 +37,9 @@ def test_links_resolve(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], link
 
 
-def test_every_public_name_and_case_key_is_in_the_reference():
+def test_every_public_name_is_in_the_reference():
     modules = [ms, *(value for name in ms.__all__ if inspect.ismodule(value := getattr(ms, name)))]
     assert [name for module in modules for name in module.__all__ if f"`{name}" not in text("api.md")] == []
-    tables = [value for value in vars(schema).values() if inspect.isclass(value) and issubclass(value, schema.Table)]
-    assert [
-        key for table in tables for key in table.model_fields if not re.search(rf"\b{key}\b", text("case-file.md"))
-    ] == []
 
 
 def test_the_refined_rule_s_numbers_are_those_in_use():

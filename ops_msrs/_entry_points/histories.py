@@ -83,8 +83,8 @@ def time_history(
     motions : Motions
         The accelerations of the supports, from ``simulate``, ``Motions.from_records`` or ``Motions.travelling``.
     engine : {"modal", "opensees"}, default "modal"
-        "modal" integrates the structure's linear modes exactly. "opensees" integrates the model itself, non-linear
-        elements included, in other processes.
+        "modal" integrates the structure's linear modes exactly. With devices it takes Newmark steps, and follows their
+        laws. "opensees" integrates the model itself, with all its non-linear elements, in other processes.
     window : {"whole", "strong"} or (float, float), default "whole"
         Where the RMS is taken: over the whole record, over its strong phase, or between two times in s.
     histories : bool or list of (kind, tag, component), default False
@@ -95,7 +95,8 @@ def time_history(
         The OpenSees engine's damping: the structure's, on the dynamic part of the motion, or the model's own, which
         acts on the velocity relative to the supports' mean.
     substeps : int, optional
-        The OpenSees engine's steps for each step of the motions. By default they are chosen from the periods.
+        The steps for each step of the motions, in the OpenSees engine, and in the modal engine with non-linear devices.
+        By default they are chosen from the periods.
     builder : callable, optional
         A function that builds the model for the OpenSees engine. The default is the builder or script that the
         structure was read from, or else the live model.
@@ -190,7 +191,8 @@ def validate(
         The OpenSees engine's damping: the structure's, on the dynamic part of the motion, or the model's own, which
         acts on the velocity relative to the supports' mean.
     substeps : int, optional
-        The OpenSees engine's steps for each step of the motions. By default they are chosen from the periods.
+        The steps for each step of the motions, in the OpenSees engine, and in the modal engine with non-linear devices.
+        By default they are chosen from the periods.
     builder : callable, optional
         A function that builds the model for the OpenSees engine. The default is the builder or script that the
         structure was read from, or else the live model.
@@ -269,7 +271,8 @@ def peak_factor_study(
         The OpenSees engine's damping: the structure's, on the dynamic part of the motion, or the model's own, which
         acts on the velocity relative to the supports' mean.
     substeps : int, optional
-        The OpenSees engine's steps for each step of the motions. By default they are chosen from the periods.
+        The steps for each step of the motions, in the OpenSees engine, and in the modal engine with non-linear devices.
+        By default they are chosen from the periods.
 
     Returns
     -------

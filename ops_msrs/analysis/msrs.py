@@ -185,6 +185,9 @@ def msrs(
     Here a and b are the response's ``Structure.coefficients``, u_max is the peak ground displacement, and D is the
     spectral displacement. The components of the excitation are independent, so their terms add up.
 
+    Isolators, sliders, dampers and gaps are iterated to their secant stiffness and equivalent damping. The result's
+    ``devices`` and ``effective_modes`` show where that ended. If it does not end, a ``ModelError`` names the device.
+
     Parameters
     ----------
     structure : Structure

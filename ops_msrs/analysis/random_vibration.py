@@ -226,6 +226,8 @@ def random_vibration(
     The response is stationary. With its transfer functions T_k from the supports' accelerations, and their
     cross-spectrum S_kl, its moments are λ_q = ∫ ω^q Σ T_k conj(T_l) S_kl dω, over positive ω.
 
+    Linear dashpots are exact. Other devices are made equivalent-linear as in ``msrs``, at this analysis's own peaks.
+
     Parameters
     ----------
     structure : Structure

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.signal import lfilter
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import warn
@@ -93,6 +92,8 @@ class DashpotEngine(_WithDevices):
 
 def _outputs(poles: Poles, moving: Array, acceleration: Array, velocity: Array, dt: float) -> Array:
     """The modes and the dashpots' forces: (output, time)."""
+    from scipy.signal import lfilter  # half a second to import, which most runs need not pay
+
     # The velocity that drives a pole becomes an acceleration and a direct term: u'/(s - λ) = (u''/(s - λ) - u')/λ.
     by_velocity = poles.from_velocity[:, moving] / poles.values[:, None]
     states = (poles.from_acceleration[:, moving] + by_velocity) @ acceleration

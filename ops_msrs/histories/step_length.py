@@ -11,10 +11,8 @@ from ops_msrs.structure.devices.mechanisms import Contacts, Sliders
 from ops_msrs.structure.devices.released import MASSLESS_OMEGA, Released
 
 _LONGEST_STEP = 0.01  # s
-_MAIN_STEPS, _SHORTEST_FOR_MAIN = (
-    40,
-    0.005,
-)  # a period of the main modes; Newmark lengthens one of 0.1 s by 0.8 % at most
+_MAIN_STEPS = 40  # in a period of the main modes
+_SHORTEST_FOR_MAIN = 0.005  # s; Newmark then lengthens a period of 0.1 s by 0.8 %
 _PARTICIPATION = 0.9  # the share that design codes ask the modes to capture
 _STICK_STEPS, _SHORTEST_FOR_STICK = 12, 0.0025  # a stuck slider only has to stay stuck, so it needs fewer
 _CONTACT_STEPS, _SHORTEST_FOR_CONTACT = 24, 0.00025  # an impact lasts half a period, and its force is wanted

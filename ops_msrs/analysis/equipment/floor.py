@@ -154,7 +154,8 @@ def floor_spectrum(
 
     The oscillator is coupled to the structure exactly, in the frequency domain, so it may be heavy, tuned to a cluster
     of modes, or damped unlike the structure. The peak follows Eq. 35 of Der Kiureghian, Sackman and Nour-Omid (1981),
-    with an allowance for the time that the response takes to build up and an empirical bandwidth.
+    with an allowance for the time that the response takes to build up and an empirical bandwidth. Linear dashpots are
+    exact. Other devices are made equivalent-linear, which leaves out the short periods that their yielding excites.
 
     Parameters
     ----------
