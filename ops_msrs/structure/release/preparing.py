@@ -23,7 +23,7 @@ def with_locked_in_forces(snapshot: Snapshot) -> tuple[Device, ...]:
 
     A deck that sags spreads its bearings, and a hinge carries a moment. They then yield earlier one way than the other.
     """
-    static: dict[tuple[int, str], float] = {}
+    static: dict[tuple[int | str, str], float] = {}
     tags = [device.tag for device in snapshot.devices]
     for group in snapshot.groups:
         own = np.isin(group.tags, tags) & (group.kind == "element")
