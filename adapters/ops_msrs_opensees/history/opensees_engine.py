@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ops_msrs._errors import InputError, OpenSeesError, warn
+from ops_msrs._errors import InputError, OpenSeesError, listed, warn
 from ops_msrs.histories.engine_protocol import Outcome, Solver
 from ops_msrs.histories.step_length import device_substeps
 from ops_msrs.structure.core import core_of
@@ -83,10 +83,12 @@ class OpenSeesEngine:
         return model_fingerprint(self.structure, self.source)
 
     def doubts(self, axes: Sequence[str]) -> list[str]:
+        notes = _notes_on_given_laws(self.structure)
         needed = _substeps_for_damping(self.structure, self.damping, self.dt)
-        if self.substeps >= needed:
-            return []
-        return [warn(f"The steps are too long for this much damping, so less is applied. Use substeps={needed}.")]
+        if self.substeps < needed:
+            message = f"The steps are too long for this much damping, so less is applied. Use substeps={needed}."
+            notes.append(warn(message))
+        return notes
 
     def run(self, job: Callable[[Solver, int], Outcome], samples: Sequence[int]) -> list[Outcome]:
         if self.source is None and os.getpid() != self.home:
@@ -107,6 +109,18 @@ class OpenSeesEngine:
             except OpenSeesError as error:
                 outcomes.append(str(error))
         return outcomes
+
+
+def _notes_on_given_laws(structure: Structure) -> list[str]:
+    released = core_of(structure).released
+    devices = () if released is None else released.devices
+    untested = [device.name for device in devices if np.isnan(device.misfit)]
+    if not untested:
+        return []
+    return [
+        f"The OpenSees engine runs the model's own element {listed(untested)}, not the law that devices= gave it. "
+        'The rule and engine="modal" use that law.'
+    ]
 
 
 def default_substeps(structure: Structure, dt: float) -> int:

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from ops_msrs._arrays import Array
 from ops_msrs._units import metres_per
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.model import Model
 from ops_msrs.structure.structure import Structure
+from ops_msrs_opensees.reading.mesh import Mesh
 from ops_msrs_opensees.reading.printout import Tie
 
 _PENALTY_HZ = 3300.0  # a hundred times the frequency above which a structure is rigid to an earthquake
@@ -48,26 +50,33 @@ def penalty(structure: Structure) -> float:
     return float(translational * arm**2)
 
 
-def choose_handler(structure: Structure, ties: Sequence[Tie], *, stuck_restraints: bool, own_modes: bool) -> Handler:
+def choose_handler(structure: Structure, ties: Sequence[Tie], *, stuck_restraints: bool, transform: bool) -> Handler:
     """Transformation, which is exact, wherever OpenSees gets it right; otherwise penalties.
 
     ``stuck_restraints``: a support must move against a restraint that cannot be removed, so that must be a spring.
-    ``own_modes``: the script's ``modalDamping`` may be in use, which Transformation gets wrong with any tie.
+    ``transform``: Transformation can be trusted with the ties.
     """
     stiffness = penalty(structure)
     if stuck_restraints:
         return Handler(("Penalty", stiffness, stiffness), stiffness)
-    if ties and (own_modes or _tangled(core_of(structure).model, ties)):
+    if ties and not transform:
         return Handler(("Auto", "-userPenalty", stiffness))
     return Handler(("Transformation",), transforms_ties=bool(ties))
 
 
-def _tangled(model: Model, ties: Sequence[Tie]) -> bool:
-    """Whether a constrained node is also constrained again, retained or fixed. Transformation then loses mass."""
+def can_transform(mesh: Mesh, ties: Sequence[Tie], fixed: Array, driven: Array) -> bool:
+    """Whether Transformation holds these ties rightly, once the ``driven`` ones of the ``fixed`` DOFs are released."""
     constrained = [tie.constrained for tie in ties]
     retained = {tie.retained for tie in ties}
-    fixed = set(model.nodes[model.dof_node[model.fixed]].tolist())
-    return len(set(constrained)) < len(constrained) or not (retained | fixed).isdisjoint(constrained)
+    with_restraints = set(mesh.nodes[mesh.dof_node[fixed]].tolist())
+    # It loses mass where a constrained node is also constrained again, retained or fixed.
+    if len(set(constrained)) < len(constrained) or not (retained | with_restraints).isdisjoint(constrained):
+        return False
+    # Where some retained DOFs are restrained, each step starts by taking the others for zero.
+    held = fixed.copy()
+    held[driven] = False
+    of_ties = (held[mesh.dofs_of(tie.retained, tie.retained_dofs)] for tie in ties)
+    return all(own.all() or not own.any() for own in of_ties)
 
 
 def define_analysis(ops: Any, handler: Handler, size: int) -> None:
@@ -85,7 +94,7 @@ def define_analysis(ops: Any, handler: Handler, size: int) -> None:
 def cancel_modal_damping(ops: Any, structure: Structure, ties: Sequence[Tie]) -> None:
     """A script's ``modalDamping`` cannot be removed, only set to zero, and that only after a call of ``eigen``."""
     size = core_of(structure).model.size
-    define_analysis(ops, choose_handler(structure, ties, stuck_restraints=False, own_modes=True), size)
+    define_analysis(ops, choose_handler(structure, ties, stuck_restraints=False, transform=False), size)
     with contextlib.suppress(ops.OpenSeesError):  # the call counts even if it fails, and its mode is never used
         ops.eigen("-fullGenLapack" if size <= _MOST_DENSE_DOFS else "-genBandArpack", 1)
     ops.modalDampingQ(0.0)

@@ -24,7 +24,15 @@ from ops_msrs_opensees.history.loads import DampingLoads, GroundLoads
 from ops_msrs_opensees.history.moving_frame import GroundMotion, MovingFrame
 from ops_msrs_opensees.history.node_set import NodeSet
 from ops_msrs_opensees.history.recording import Recorded, Recording
-from ops_msrs_opensees.history.solver import Handler, cancel_modal_damping, choose_handler, define_analysis, total_mass
+from ops_msrs_opensees.history.solver import (
+    Handler,
+    can_transform,
+    cancel_modal_damping,
+    choose_handler,
+    define_analysis,
+    total_mass,
+)
+from ops_msrs_opensees.history.static_loads import bring_to_rest
 from ops_msrs_opensees.history.stepping import Stepper
 from ops_msrs_opensees.history.watch import Watch
 from ops_msrs_opensees.reading.mesh import Mesh, constraint_rows, fixed_dofs, read_mesh
@@ -58,7 +66,8 @@ class Transient:
         cls, ops: Any, structure: Structure, damping: ConstantDamping | None, dt: float, substeps: int
     ) -> Transient:
         mesh, printout = read_mesh(ops), read_printout(ops)
-        _bring_to_rest(ops, mesh, printout)
+        bring_to_rest(ops, mesh, printout, structure)
+        ops.timeSeries("Constant", _LOADS_TAG)
         rigid_springs.soften(ops, mesh, structure, dt / substeps)
         alpha = 0.0
         if damping is not None:
@@ -77,7 +86,7 @@ class Transient:
         handler = self._start_analysis(masses)
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             recording = Recording.start(ops, self.mesh, self.structure, Path(folder), self.dt)
-            remedied_steps = self._integrate(motion, masses, handler)
+            remedied_steps = self._integrate(motion, masses, handler, recording)
             recorded = recording.finish(ops, self.dt, acceleration.shape[1])
         return Solution(self._blocks(recorded, motion.displacement[:: self.substeps].T), remedied_steps)
 
@@ -99,10 +108,12 @@ class Transient:
         self.mesh.assign(self.ops.setNodeAccel, every[within_frame != 0], within_frame)
 
     def _start_analysis(self, masses: LargeMasses) -> Handler:
-        ops = self.ops
+        ops, model = self.ops, core_of(self.structure).model
         own_modes = self.damping is None and self.printout.has_modes
         stuck = bool(masses.restraints_left.any())
-        handler = choose_handler(self.structure, self.printout.ties, stuck_restraints=stuck, own_modes=own_modes)
+        # Transformation gets the script's modal damping wrong with any tie.
+        is_exact = not own_modes and can_transform(self.mesh, self.printout.ties, model.fixed, masses.dofs)
+        handler = choose_handler(self.structure, self.printout.ties, stuck_restraints=stuck, transform=is_exact)
         define_analysis(ops, handler, self.mesh.size)
         if own_modes:
             # The first residual makes OpenSees store M Φ for modalDamping, which must be without the large masses.
@@ -111,7 +122,7 @@ class Transient:
         masses.attach(ops, self.mesh, _LOADS_TAG)
         return handler
 
-    def _integrate(self, motion: GroundMotion, masses: LargeMasses, handler: Handler) -> int:
+    def _integrate(self, motion: GroundMotion, masses: LargeMasses, handler: Handler, recording: Recording) -> int:
         """Returns how many steps needed a remedy."""
         ops, core, length = self.ops, core_of(self.structure), self.dt / self.substeps
         with_mass = np.flatnonzero(core.model.mass.diagonal())
@@ -133,6 +144,8 @@ class Transient:
                 end_loads += damping.at(ops, step)
             stepper.advance(start_loads, end_loads)
             start_loads = end_loads
+            if step % self.substeps == 0:
+                recording.poll(ops)
             if step % _STEPS_BETWEEN_CHECKS == 0 or step == last_step:
                 watch.check(step)
         return stepper.remedied_steps
@@ -155,17 +168,6 @@ class Transient:
             total = gauge[rows] @ recorded.changes + from_frame[rows] @ frame_displacement
             pseudo_static = (linear.responses.operator[rows] @ influence) @ ground
             yield HistoryBlock(rows, total, total - pseudo_static)
-
-
-def _bring_to_rest(ops: Any, mesh: Mesh, printout: Printout) -> None:
-    """Hold the static loads, remove earlier earthquakes, and stop all motion."""
-    ops.reactions()  # brings the load factors up to the current time
-    for tag in set(ops.getPatterns()) - set(printout.plain_patterns):
-        ops.remove("loadPattern", tag)
-    ops.loadConst("-time", 0.0)
-    ops.timeSeries("Constant", _LOADS_TAG)
-    for getter, setter in ((ops.nodeVel, ops.setNodeVel), (ops.nodeAccel, ops.setNodeAccel)):
-        mesh.assign(setter, np.flatnonzero(mesh.gather(getter)), np.zeros(mesh.size))
 
 
 def _set_rayleigh(ops: Any, mesh: Mesh, structure: Structure, damping: ConstantDamping) -> float:

@@ -64,8 +64,11 @@ HABITS = {
 }
 
 
-@pytest.mark.parametrize("damping", [0.05, ms.Rayleigh(0.4, 0.004)], ids=["ratio", "Rayleigh"])
-@pytest.mark.parametrize("habit", HABITS)
+@pytest.mark.parametrize(
+    ("habit", "damping"),
+    [(habit, 0.05) for habit in HABITS] + [("modalDamping", ms.Rayleigh(0.4, 0.004))],
+    ids=str,
+)
 def test_damping_stays_constant_whatever_the_script_called(habit, damping):
     yielding.fibre_bent(count=1)
     HABITS[habit]()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import ops_msrs as ms
 from tests import models
@@ -75,19 +76,35 @@ def held_by_a_pattern():
     models.static_analysis()
 
 
-def spliced(stiffness=1e30, stub=False):
-    """The first pier is cut at half height, where it has no mass, and joined by a spring or by a short beam."""
+def spliced(kind):
+    """The first pier is cut at half height, where it has no mass, and joined by a "rigid" spring or stub."""
     cantilevers()
     ops.remove("element", 1)
     ops.node(21, 0.0, 3.0)
-    ops.node(22, 0.0, 3.001 if stub else 3.0)
+    ops.node(22, 0.0, 3.0 if kind.startswith("zeroLength") else 3.001)
     for tag, ends in ((21, (1, 21)), (22, (22, 11))):
         ops.element("elasticBeamColumn", tag, *ends, 1.0, 1e7, 3000.0 * 6.0**3 / 3e7, 1)
-    if stub:
-        ops.element("elasticBeamColumn", 9, 21, 22, 1.0, stiffness, 1e-7, 1)
-    else:
-        ops.uniaxialMaterial("Elastic", 1, stiffness)
-        ops.element("zeroLength", 9, 21, 22, "-mat", 1, 1, 1, "-dir", 1, 2, 3)
+    ops.uniaxialMaterial("Elastic", 1, 1e30)
+    ops.section("Elastic", 1, 1e27, 1.0, 1.0, 1e27, 1.0)
+    ops.section("Elastic", 2, 1e24, 1.0, 1e-7)
+    ops.beamIntegration("Lobatto", 2, 2, 3)
+    arguments = {
+        "zeroLength": ("-mat", 1, 1, 1, "-dir", 1, 2, 3),
+        "zeroLengthSection": (1,),
+        "elasticBeamColumn": (1.0, 1e24, 1e-7, 1),
+        "ElasticTimoshenkoBeam": (1e24, 1e24, 1.0, 1e-7, 1.0, 1),
+        "forceBeamColumn": (1, 2),
+    }
+    ops.element(kind, 9, 21, 22, *arguments[kind])
+
+
+def tied_to_the_ground():
+    """The first pier's foot follows a fixed node, which then moves along x while its other DOFs stay restrained."""
+    cantilevers()
+    ops.remove("element", 1)
+    ops.node(21, 0.0, 0.0)
+    ops.equalDOF(1, 21, 1, 2, 3)
+    ops.element("elasticBeamColumn", 1, 21, 11, 1.0, 1e7, 3000.0 * 6.0**3 / 3e7, 1)
 
 
 def after_modal_damping():
@@ -103,9 +120,12 @@ def after_modal_damping():
 
 
 TIED = {
-    "a spring of 1e30 between nodes without mass": spliced,
+    "a spring of 1e30 between nodes without mass": lambda: spliced("zeroLength"),
+    "a stub of 1e27": lambda: spliced("elasticBeamColumn"),
+    "a Timoshenko stub": lambda: spliced("ElasticTimoshenkoBeam"),
+    "a force-based stub": lambda: spliced("forceBeamColumn"),
+    "a tie to a support": tied_to_the_ground,
     "the script's modal damping": after_modal_damping,
-    "one tie": cantilevers,
     "mixed DOF counts": with_a_plane_element,
     "a redundant tie": tied_twice,
     "rigid springs": lambda: with_rigid_springs(chain=False),
@@ -128,8 +148,8 @@ def test_tied_cantilevers_are_one_oscillator(name):
     assert result.remedied_steps == 0
 
 
-def test_a_member_that_swamps_its_neighbours_is_refused():
-    spliced(1e24, stub=True)
+def test_an_element_that_swamps_its_neighbours_and_cannot_be_softened_is_refused():
+    spliced("zeroLengthSection")
     structure = ms.from_opensees(length_unit="m")
     with pytest.raises(ms.ModelError, match=r"node 2[12].*round-off"):
         run(structure, plain.equal_motions(structure, plain.pulse(0.3)))
@@ -188,6 +208,61 @@ def test_heavy_damping_shortens_the_steps_or_is_warned_of():
     assert peak == pytest.approx(oscillator_peak(coarse, 10.0, 0.9), rel=0.02)
     with pytest.warns(ms.MsrsWarning, match="substeps=2"):
         run(structure, motions, substeps=1)
+
+
+def on_a_spring(*element):
+    """A mass of 100 on a stiffness of 10,000 along x, between nodes 1 and 2."""
+    models.start(2, 3)
+    ops.node(1, 0.0, 0.0)
+    ops.node(2, 0.0, 0.0, "-mass", 100.0, 0.0, 0.0)
+    ops.fix(1, 1, 1, 1)
+    ops.fix(2, 0, 1, 1)
+    ops.uniaxialMaterial("Elastic", 1, 1e4)
+    ops.uniaxialMaterial("Elastic", 2, 800.0)
+    ops.element(element[0], 1, 1, 2, *element[1:])
+
+
+@pytest.mark.parametrize(
+    "element",
+    [
+        ("zeroLength", "-mat", 1, "-dir", 1, "-dampMats", 2),
+        ("linearElasticSpring", "-dir", 1, "-stif", 1e4, "-damp", 800.0),
+    ],
+    ids=lambda each: each[0],
+)
+def test_forces_include_a_spring_s_separate_dashpot(element):
+    """They are k d + c v, for the deformation d of an oscillator with 40 % of critical damping."""
+    on_a_spring(*element)
+    structure, record = ms.from_opensees(length_unit="m", damping=ms.Rayleigh(1e-6, 0.0)), plain.pulse(0.3)
+    peaks = run(structure, plain.equal_motions(structure, record)).to_frame()["peak"]
+    time = np.arange(record.acceleration.size) * record.dt
+    force = signal.lsim(([800.0, 1e4], [1.0, 8.0, 100.0]), G * record.acceleration, time)[1]
+    assert peaks["reaction", 1, "Fx"] == pytest.approx(np.abs(force).max(), rel=2e-3)
+    assert peaks["element", 1].max() == pytest.approx(np.abs(force).max(), rel=2e-3)
+
+
+def test_a_note_says_that_a_given_law_is_not_used():
+    on_a_spring("zeroLength", "-mat", 1, "-dir", 1)
+    structure = ms.from_opensees(length_unit="m", devices={1: ms.devices.Linear(1e3, 500.0)})
+    result = run(structure, plain.equal_motions(structure, plain.pulse(0.3)))
+    assert any("own element 1 (ux), not the law" in note for note in result.notes)
+    assert "not the law" in repr(result)
+
+
+def test_a_uniform_excitation_is_held_only_if_the_model_carries_it():
+    """The first is gravity, of which the supports' large masses must feel nothing. The others were never applied."""
+    cantilevers()
+    ops.mass(11, 60.0, 60.0, 0.0)
+    ops.timeSeries("Constant", 1)
+    ops.pattern("UniformExcitation", 1, 2, "-accel", 1, "-fact", G)
+    models.static_analysis()
+    ops.pattern("UniformExcitation", 2, 1, "-accel", 1, "-fact", 2.0)
+    ops.pattern("UniformExcitation", 3, 2, "-accel", 1, "-fact", 2.0)
+    structure, record = ms.from_opensees(length_unit="m"), plain.pulse(1e-4)
+    motions = ms.Motions.travelling(structure, {"x": record, "y": record}, ms.WavePassage(500))
+    peaks = run(structure, motions).to_frame()["peak"]
+    assert peaks["reaction", 1, "Fy"] == pytest.approx(60 * 1e-4 * G, rel=0.02)  # the pier is rigid along its axis
+    assert peaks["reaction", 1, "Fx"] < 100 * 1e-3 * G
 
 
 def hard_damper(tied):
