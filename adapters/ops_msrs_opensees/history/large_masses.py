@@ -18,7 +18,6 @@ from ops_msrs_opensees.reading.mesh import Mesh
 
 # Times the model's mass. The model's whole weight then moves a support by 1e-9 m in two minutes.
 _MASS_RATIO = 1e14
-_NO_DAMPING = 1e-300  # a region ignores Rayleigh factors that are all zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +37,26 @@ class LargeMasses:
             left.append(ops.getFixedDOFs(tag).count(number))
         return cls(dofs, _MASS_RATIO * model_mass, np.array(left, dtype=int))
 
-    def attach(self, ops: Any, mesh: Mesh, region_tag: int) -> None:
-        """Put the masses on the nodes, free of mass-proportional damping."""
+    def attach(self, ops: Any, mesh: Mesh) -> Array:
+        """Put the masses on the nodes. Returns the dashpot that mass-proportional damping gives each of them.
+
+        That damping cannot be switched off for one DOF, and the node's free DOFs must keep it, as at a roller.
+        """
+        if not self.dofs.size:
+            return np.empty(0)
+        before = self._damping_forces(ops, mesh)
         masses = mesh.gather(ops.nodeMass)
         masses[self.dofs] = self.mass
-        rows = np.unique(mesh.dof_node[self.dofs])
-        for row in rows:
+        for row in np.unique(mesh.dof_node[self.dofs]):
             own = masses[mesh.first_dof[row] : mesh.first_dof[row + 1]]
             ops.model("basic", "-ndm", mesh.dimensions, "-ndf", own.size)  # ops.mass counts its values by this
             ops.mass(int(mesh.nodes[row]), *own.tolist())
-        if rows.size:
-            ops.region(region_tag, "-nodeOnly", *mesh.nodes[rows].tolist(), "-rayleigh", _NO_DAMPING, 0.0, 0.0, 0.0)
+        return np.asarray(self._damping_forces(ops, mesh) - before)
+
+    def _damping_forces(self, ops: Any, mesh: Mesh) -> Array:
+        """Rayleigh's, at ``dofs``, for a unit velocity of them all. OpenSees has no getter for its factors."""
+        mesh.assign(ops.setNodeVel, self.dofs, np.ones(mesh.size))
+        ops.reactions("-rayleigh")
+        forces = mesh.gather(ops.nodeReaction)[self.dofs]
+        mesh.assign(ops.setNodeVel, self.dofs, np.zeros(mesh.size))
+        return np.asarray(forces)

@@ -33,7 +33,14 @@ class GroundLoads:
     """What the ground's motion puts on the DOFs of ``nodes``."""
 
     def __init__(
-        self, core: Core, frame: MovingFrame, motion: GroundMotion, nodes: NodeSet, masses: LargeMasses, penalty: float
+        self,
+        core: Core,
+        frame: MovingFrame,
+        motion: GroundMotion,
+        nodes: NodeSet,
+        masses: LargeMasses,
+        dashpots: Array,
+        penalty: float,
     ) -> None:
         self._motion = motion
         self._frame_acceleration = motion.acceleration @ frame.mean.T
@@ -41,6 +48,7 @@ class GroundLoads:
         self._driven = np.searchsorted(nodes.dofs, masses.dofs)
         drive = frame.relative(core.ground[masses.dofs].toarray(), masses.dofs)
         self._mass_drive = masses.mass * drive
+        self._dashpot_drive = dashpots[:, None] * drive
         # A restraint that could not be removed acts as a penalty spring, whose force is balanced.
         self._spring_drive = penalty * masses.restraints_left[:, None] * drive
 
@@ -48,6 +56,7 @@ class GroundLoads:
         loads = self._inertia @ self._frame_acceleration[step]
         if self._driven.size:
             loads[self._driven] = self._mass_drive @ self._motion.acceleration[step]
+            loads[self._driven] += self._dashpot_drive @ self._motion.velocity[step]
             loads[self._driven] += self._spring_drive @ self._motion.displacement[step]
         return np.asarray(loads)
 

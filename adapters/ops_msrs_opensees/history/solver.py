@@ -30,6 +30,8 @@ class Handler:
     restraint_penalty: float = 0.0
     """The stiffness of each restraint, where restraints are springs."""
     transforms_ties: bool = False
+    penalty: float = 0.0
+    """The stiffness of each tie or restraint that is a spring."""
 
 
 def total_mass(model: Model) -> float:
@@ -58,9 +60,9 @@ def choose_handler(structure: Structure, ties: Sequence[Tie], *, stuck_restraint
     """
     stiffness = penalty(structure)
     if stuck_restraints:
-        return Handler(("Penalty", stiffness, stiffness), stiffness)
+        return Handler(("Penalty", stiffness, stiffness), restraint_penalty=stiffness, penalty=stiffness)
     if ties and not transform:
-        return Handler(("Auto", "-userPenalty", stiffness))
+        return Handler(("Auto", "-userPenalty", stiffness), penalty=stiffness)
     return Handler(("Transformation",), transforms_ties=bool(ties))
 
 

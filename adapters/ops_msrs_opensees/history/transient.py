@@ -38,10 +38,11 @@ from ops_msrs_opensees.history.watch import Watch
 from ops_msrs_opensees.reading.mesh import Mesh, constraint_rows, fixed_dofs, read_mesh
 from ops_msrs_opensees.reading.printout import Printout, read_printout
 
-_LOADS_TAG, _RESTRAINTS_TAG = 2_000_000_000, 2_000_000_001  # clear of the user's patterns, series and regions
+_LOADS_TAG, _RESTRAINTS_TAG = 2_000_000_000, 2_000_000_001  # clear of the user's patterns and series
 # Of the mass times the square of the ground's peak velocity: a millionth of a step's travel, in displacement.
 _TOLERANCE = 1e-12
 _LEAST_VELOCITY = 1e-3  # m/s; under weaker shaking the tolerance would be below the round-off of the static loads
+_ROUND_OFF_MARGIN = 100.0  # empirical: a tied node is held by far less than the whole mass
 _STEPS_BETWEEN_CHECKS = 100  # a check reads every node, and what it looks for does not come and go
 
 
@@ -84,9 +85,10 @@ class Transient:
         self._restrain_all_but(driven)
         self._set_first_acceleration(motion)
         handler = self._start_analysis(masses)
+        dashpots = masses.attach(ops, self.mesh)
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             recording = Recording.start(ops, self.mesh, self.structure, Path(folder), self.dt)
-            remedied_steps = self._integrate(motion, masses, handler, recording)
+            remedied_steps = self._integrate(motion, masses, dashpots, handler, recording)
             recorded = recording.finish(ops, self.dt, acceleration.shape[1])
         return Solution(self._blocks(recorded, motion.displacement[:: self.substeps].T), remedied_steps)
 
@@ -119,22 +121,24 @@ class Transient:
             # The first residual makes OpenSees store M Φ for modalDamping, which must be without the large masses.
             ops.initialize()
             ops.printB("-ret")
-        masses.attach(ops, self.mesh, _LOADS_TAG)
         return handler
 
-    def _integrate(self, motion: GroundMotion, masses: LargeMasses, handler: Handler, recording: Recording) -> int:
+    def _integrate(
+        self, motion: GroundMotion, masses: LargeMasses, dashpots: Array, handler: Handler, recording: Recording
+    ) -> int:
         """Returns how many steps needed a remedy."""
         ops, core, length = self.ops, core_of(self.structure), self.dt / self.substeps
         with_mass = np.flatnonzero(core.model.mass.diagonal())
         nodes = NodeSet.holding(self.mesh, np.union1d(with_mass, masses.dofs))
-        ground = GroundLoads(core, self.frame, motion, nodes, masses, handler.restraint_penalty)
+        ground = GroundLoads(core, self.frame, motion, nodes, masses, dashpots, handler.restraint_penalty)
         damping = None
         if self.damping is not None:
             damping = DampingLoads(core, self.frame, motion, nodes, self.damping, self.opensees_alpha, length)
         watch = Watch.start(ops, self.mesh, core, self.frame, constraint_rows(self.mesh, self.printout.ties), motion)
         set_loads = partial(nodes.load, ops, _LOADS_TAG)
         force_based = any("ForceBeamColumn" in block.kind for block in self.mesh.blocks)
-        stepper = Stepper(ops, set_loads, length, self._tolerance(motion), handler.transforms_ties, force_based)
+        tolerance = max(self._tolerance(motion), self._work_of_round_off(handler, watch.scale))
+        stepper = Stepper(ops, set_loads, length, tolerance, handler.transforms_ties, force_based)
 
         last_step = len(motion.acceleration) - 1
         start_loads = ground.at(0)
@@ -154,6 +158,12 @@ class Transient:
         least = _LEAST_VELOCITY / metres_per(self.structure.length_unit)
         velocity = max(least, float(np.abs(motion.velocity).max()))
         return _TOLERANCE * total_mass(core_of(self.structure).model) * velocity**2
+
+    def _work_of_round_off(self, handler: Handler, displacement: float) -> float:
+        """No iteration gets below it. It matters in millimetres, where a penalty must be huge to hold rotations too."""
+        force = np.finfo(float).eps * handler.penalty * displacement
+        step_stiffness = total_mass(core_of(self.structure).model) / (self.dt / self.substeps) ** 2
+        return float(_ROUND_OFF_MARGIN * force**2 / step_stiffness)
 
     def _blocks(self, recorded: Recorded, ground: Array) -> Iterator[HistoryBlock]:
         """``ground`` is the displacement of the support DOFs: (support DOF, time)."""

@@ -210,6 +210,24 @@ def test_heavy_damping_shortens_the_steps_or_is_warned_of():
         run(structure, motions, substeps=1)
 
 
+@pytest.mark.parametrize("damping", ["structure", "model"])
+def test_a_roller_that_is_driven_keeps_the_damping_of_its_own_mass(damping):
+    """The mass slides along x, while the rollers move oppositely along y, which strains nothing."""
+    cantilevers(tie=False)
+    for base in (1, 2):
+        ops.remove("sp", base, 2)
+        ops.fix(10 + base, 0, 1, 0)
+    ops.rayleigh(1.0, 0.0, 0.0, 0.0)
+    structure = ms.from_opensees(length_unit="m", damping=ms.Rayleigh(1.0, 0.0), supports={"A": [1, 11], "B": [2, 12]})
+    record = plain.pulse(0.3)
+    opposite = ms.Record(-record.acceleration, plain.DT)
+    motions = ms.Motions.from_records(
+        {("A", "x"): record, ("B", "x"): record, ("A", "y"): record, ("B", "y"): opposite}
+    )
+    peak = run(structure, motions, damping=damping).to_frame().loc[("node", 11, "ux"), "dynamic_peak"]
+    assert peak == pytest.approx(oscillator_peak(record, np.sqrt(50.0), 0.5 / np.sqrt(50.0)), rel=3e-3)
+
+
 def on_a_spring(*element):
     """A mass of 100 on a stiffness of 10,000 along x, between nodes 1 and 2."""
     models.start(2, 3)
