@@ -14,7 +14,9 @@ from tests.models import G, ops
 from tests.opensees.history import plain
 from tests.opensees.random_bridges import Bridge
 
-SEEDS = range(int(os.environ.get("OPS_MSRS_RANDOM_BRIDGES", "10")))
+# These have chains in millimetres, whose penalties are stiff enough for round-off to show in the test of convergence.
+PENALTIES_IN_MILLIMETRES = (17, 41)
+SEEDS = sorted({*range(int(os.environ.get("OPS_MSRS_RANDOM_BRIDGES", "10"))), *PENALTIES_IN_MILLIMETRES})
 ALPHA = 0.8
 MOVE = 2e-4  # m, which leaves a gap open
 SCRIPT = """
@@ -107,15 +109,7 @@ def check_differential_motion(bridge, structure):
     modal = ms.time_history(structure, motions, workers=1).to_frame()["peak"]
     errors = (direct.to_frame()["peak"] - modal).abs() / core_of(structure).responses.largest_alike(modal.to_numpy())
     assert errors.max() < 0.02, (errors.idxmax(), bridge)
-    return direct.remedied_steps
-
-
-def test_penalties_in_millimetres_need_no_remedies():
-    """They hold rotations too, so they are stiff enough for their round-off to show in the test of convergence."""
-    bridge = Bridge(17)
-    assert bridge.unit == "mm" and bridge.piers[0].top == "chain"
-    bridge.build()
-    assert check_differential_motion(bridge, read(bridge)) == 0
+    assert direct.remedied_steps == 0
 
 
 FALSE_ALARM = pytest.mark.xfail(raises=ms.MsrsWarning, reason="A moment's round-off is taken for an unbalanced force.")
@@ -126,7 +120,7 @@ def test_a_random_bridge(seed, tmp_path):
     bridge, twin = Bridge(seed), Bridge(seed, plain=True)
     bridge.build()
     structure = read(bridge)
-    assert check_differential_motion(bridge, structure) == 0
+    check_differential_motion(bridge, structure)
     record = plain.pulse(0.3, seconds=2.1)
     dof = 1 if twin.habits["anchor"] else twin.horizontal[-1]
     motions = ms.Motions.travelling(structure, {"xyz"[dof - 1]: record}, None)

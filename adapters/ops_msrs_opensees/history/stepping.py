@@ -47,6 +47,12 @@ class Stepper:
     def __post_init__(self) -> None:
         self.ops.test("EnergyIncr", self.tolerance, _MOST_ITERATIONS)
 
+    def loosen(self, tolerance: float) -> None:
+        """Accept this much, if it is more. Newton then leads, as it leaves far less error than its last correction."""
+        if tolerance > self.tolerance:
+            self.tolerance, self._usual = tolerance, "Newton"
+            self._use_usual()
+
     def advance(self, start_loads: Array, end_loads: Array) -> None:
         """One step, over which the loads change linearly."""
         self.set_loads(end_loads)

@@ -137,8 +137,8 @@ class Transient:
         watch = Watch.start(ops, self.mesh, core, self.frame, constraint_rows(self.mesh, self.printout.ties), motion)
         set_loads = partial(nodes.load, ops, _LOADS_TAG)
         force_based = any("ForceBeamColumn" in block.kind for block in self.mesh.blocks)
-        tolerance = max(self._tolerance(motion), self._work_of_round_off(handler, watch.scale))
-        stepper = Stepper(ops, set_loads, length, tolerance, handler.transforms_ties, force_based)
+        stepper = Stepper(ops, set_loads, length, self._tolerance(motion), handler.transforms_ties, force_based)
+        stepper.loosen(self._work_of_round_off(handler, watch.scale))
 
         last_step = len(motion.acceleration) - 1
         start_loads = ground.at(0)
