@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -58,9 +58,14 @@ class Checked:
         ]
 
 
-def check_tangents(displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool) -> Checked:
-    """Replace each tangent that the forces contradict by the secant, where that is sound."""
-    screening = screen(displacer, elements, with_rows=with_rows)
+def check_tangents(
+    displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool, removed: Collection[int] = ()
+) -> Checked:
+    """Replace each tangent that the forces contradict by the secant, where that is sound.
+
+    The blocks whose numbers are ``removed`` are no longer in the model, and keep their tangents.
+    """
+    screening = screen(displacer, elements, with_rows=with_rows, removed=removed)
     checked = Checked(list(elements), screening.reports)
     skew = [np.flatnonzero(hide_a_direction(each)) for each in elements]
     others = [np.setdiff1d(rows, own) for rows, own in zip(screening.suspects, skew, strict=True)]
@@ -73,11 +78,11 @@ def check_tangents(displacer: Displacer, elements: Sequence[Elements], *, with_r
         if rows.size:
             checked.apply(i, rows, judge_by_materials(displacer, elements[i].subset(rows)))
     for each in checked.elements:
-        checked.unsettled.extend(_resisting_translation(each))
+        checked.unsettled.extend(resisting_translation(each))
     return checked
 
 
-def _resisting_translation(elements: Elements) -> list[int]:
+def resisting_translation(elements: Elements) -> list[int]:
     """Beams whose stiffness resists a rigid translation: it is wrong, even where their forces cannot be measured."""
     if not families.is_beam(elements.block.kind):
         return []

@@ -22,7 +22,7 @@ from ops_msrs_opensees.reading.axes import complete_responses
 from ops_msrs_opensees.reading.catalogue import asked_for, catalogue
 from ops_msrs_opensees.reading.displacing import Displacer, displacing, end_forces
 from ops_msrs_opensees.reading.elements import Elements
-from ops_msrs_opensees.reading.force_check import Checked, check_tangents
+from ops_msrs_opensees.reading.force_check import Checked
 from ops_msrs_opensees.reading.links import Link, read_links
 from ops_msrs_opensees.reading.mesh import (
     Block,
@@ -36,6 +36,7 @@ from ops_msrs_opensees.reading.mesh import (
 )
 from ops_msrs_opensees.reading.printout import Printout, read_printout
 from ops_msrs_opensees.reading.probe import INITIAL, MASS, TANGENT, Probe
+from ops_msrs_opensees.reading.sparing import check_sparingly
 
 _AT_REST = 1e-3  # 1/s, of the largest displacement; gravity by a damped transient leaves a trace of velocity
 
@@ -196,7 +197,7 @@ def _read_matrices(
             obstacles = [] if is_free else in_place.disturbed_kinds(mesh)
             was_checked = is_needed and not obstacles
             if was_checked:
-                checked = check_tangents(displacer, elements, with_rows=needs_elements(requests))
+                checked = check_sparingly(displacer, elements, with_rows=needs_elements(requests))
             else:
                 checked = Checked(elements)
         if restore and displacer.has_moved:

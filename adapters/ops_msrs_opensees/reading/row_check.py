@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,10 +30,12 @@ class Reported:
     """(element, material), padded with zeros."""
 
 
-def report(ops: OpenSees, elements: Sequence[Elements], shape: Array, forces: Sequence[Array]) -> Reported:
-    """Read the model, which stands in ``shape`` with these global end ``forces``."""
+def report(
+    ops: OpenSees, elements: Sequence[Elements], shape: Array, forces: Sequence[Array], removed: Collection[int]
+) -> Reported:
+    """Read the model, which stands in ``shape`` with these global end ``forces``, but for ``removed`` beams."""
     readings = np.concatenate([shape, *(each.ravel() for each in forces)])
-    local_forces = [_local_forces(ops, each) for each in elements]
+    local_forces = [None if i in removed else _local_forces(ops, each) for i, each in enumerate(elements)]
     return Reported(readings, local_forces, [_deformations(ops, each) for each in elements])
 
 

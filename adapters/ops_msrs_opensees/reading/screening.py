@@ -6,7 +6,7 @@ fails is only a suspect: ``secants`` then measures it DOF by DOF.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,29 +45,37 @@ class _BothWays:
     """Half the difference of the two, which is zero for a linear element."""
 
 
-def screen(displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool) -> Screening:
-    """``elements`` follow the blocks of the mesh."""
+def screen(
+    displacer: Displacer, elements: Sequence[Elements], *, with_rows: bool, removed: Collection[int] = ()
+) -> Screening:
+    """``elements`` follow the blocks of the mesh. Those whose numbers are ``removed`` are no longer in the model."""
     ops, mesh = displacer.ops, displacer.mesh
+
+    def forces() -> list[Array]:
+        return [
+            np.zeros(block.dofs.shape) if i in removed else end_forces(ops, block)
+            for i, block in enumerate(mesh.blocks)
+        ]
 
     def forces_in(shape: Array) -> list[Array]:
         displacer.move(shape)
-        return [end_forces(ops, block) for block in mesh.blocks]
+        return forces()
 
     shapes = [displacer.steps * irregular(mesh.size) * moving for moving in (mesh.is_translation, ~mesh.is_translation)]
     ahead, back, reports = [], [], []
     for shape in shapes:
         ahead.append(forces_in(shape))
         if with_rows:
-            reports.append(report(ops, elements, shape, ahead[-1]))
+            reports.append(report(ops, elements, shape, ahead[-1], removed))
         back.append(forces_in(-shape))
     # Not the static forces: an update alone changes those of a dashpot, or of a beam that iterates.
     displacer.move_back()
-    at_rest = [end_forces(ops, block) for block in mesh.blocks]
+    at_rest = forces()
 
     suspects = []
     for i, each in enumerate(elements):
         is_suspect = np.zeros(len(each.block.tags), dtype=bool)
-        if not families.follows_increments(each.block.kind):
+        if not (i in removed or families.follows_increments(each.block.kind)):
             for shape, high, low in zip(shapes, ahead, back, strict=True):
                 is_suspect |= _is_suspect(each, shape[each.block.dofs], high[i] - at_rest[i], at_rest[i] - low[i])
         suspects.append(np.flatnonzero(is_suspect))

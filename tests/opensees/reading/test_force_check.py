@@ -33,7 +33,7 @@ def unchecked():
     """The reading with every tangent as it was probed."""
 
     def task():
-        reader.check_tangents = lambda _, elements, with_rows: Checked(list(elements))  # in the fork alone
+        reader.check_sparingly = lambda _, elements, with_rows: Checked(list(elements))  # in the fork alone
         return reader.read([])
 
     return isolated(task, None)
