@@ -64,6 +64,8 @@ class Legacy:
     doubt: str = ""
     is_laid_out_otherwise: bool = False
     """Whether they were run with other supports or another number of modes."""
+    lacks_rows: bool = False
+    """Whether this run has responses that version 1 did not offer."""
 
 
 class Checkpoint:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -56,7 +56,10 @@ class Resources:
 
 @dataclass
 class Tally:
-    """Running means and variances, by Welford's (1962) update. Arrays named ``history`` are kept, not averaged."""
+    """Running means and variances, by Welford's (1962) update. Arrays named ``history`` are kept, not averaged.
+
+    An older checkpoint's samples may lack an array, or have entries masked. A mean of no samples at all is NaN.
+    """
 
     count: int = 0
     means: dict[str, Array] = field(default_factory=dict)
@@ -64,7 +67,7 @@ class Tally:
     """The sums of squared differences from the means."""
     histories: dict[int, Array] = field(default_factory=dict)
     failures: dict[int, str] = field(default_factory=dict)
-    _counts: Counter[str] = field(default_factory=Counter)  # an older checkpoint's samples may lack an array
+    _counts: dict[str, Array] = field(default_factory=dict)
 
     def add(self, sample: int, outcome: Outcome) -> None:
         if isinstance(outcome, str):
@@ -74,15 +77,23 @@ class Tally:
         for name, values in outcome.items():
             if name == "history":
                 self.histories[sample] = values
-                continue
-            self._counts[name] += 1
-            step = values - self.means.get(name, 0.0)
-            self.means[name] = self.means.get(name, 0.0) + step / self._counts[name]
-            self.squares[name] = self.squares.get(name, 0.0) + step * (values - self.means[name])
+            else:
+                self._average(name, values)
+
+    def _average(self, name: str, values: Array) -> None:
+        earlier = self._counts.get(name, 0)
+        counts = earlier + ~np.ma.getmaskarray(values)
+        before = np.where(earlier > 0, self.means.get(name, 0.0), 0.0)
+        values = np.where(counts > earlier, np.ma.getdata(values), before)
+        step = values - before
+        mean = before + step / np.maximum(counts, 1)
+        self.squares[name] = self.squares.get(name, 0.0) + step * (values - mean)
+        self.means[name] = np.where(counts > 0, mean, np.nan)
+        self._counts[name] = counts
 
     def deviation(self, name: str) -> Array:
         """The samples' standard deviation; NaN if there is only one."""
-        degrees_of_freedom = self._counts[name] - 1 or np.nan
+        degrees_of_freedom = np.where(self._counts[name] > 1, self._counts[name] - 1, np.nan)
         return np.asarray(np.sqrt(np.maximum(self.squares[name], 0) / degrees_of_freedom))
 
 

@@ -17,6 +17,7 @@ from ops_msrs._errors import InputError, listed, warn
 from ops_msrs.histories.checkpoint import Checkpoint, Identity, Legacy, Measure
 from ops_msrs.histories.engine_protocol import Engine, SampleJob
 from ops_msrs.histories.modal_engine import ModalEngine
+from ops_msrs.histories.rows_gained import has_default_rows, rows_of_version_1, widened
 from ops_msrs.motions.motions import Motions, sampler_of
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.devices.released import Released
@@ -74,8 +75,7 @@ def open_checkpoint(
             f"Samples {listed(store.legacy.samples)} in {store.folder} are from a version-1 checkpoint, and are kept. "
             f"{store.legacy.doubt} Use another folder if in doubt."
         )
-    if store.legacy.is_laid_out_otherwise:
-        store.renew = partial(_renewed, ModalEngine(structure, job.motions.dt, True), job)
+    store.renew = partial(_renewed, store.legacy, structure, job, engine)
     return store, [warn(doubt) for doubt in doubts]
 
 
@@ -101,7 +101,7 @@ def _identity(structure: Structure, job: JobFields, engine: Engine) -> Identity:
         "responses' definitions": _rows_of(core.responses.gauge),
         "motions' step": Measure.relative(np.array(job.motions.dt), _ROUND_OFF),
         "motions": _rows_of(first),
-        "window or histories": _window_and_histories(job),
+        "window or histories": _window_and_histories(job, job.kept),
     }
     if core.released is not None:
         parts |= _devices(core.released)
@@ -120,8 +120,8 @@ def _devices(released: Released) -> dict[str, object]:
     return {"devices": [kinds, sides], "devices' laws": Measure.relative(numbers[np.isfinite(numbers)], _FIT_ROUND_OFF)}
 
 
-def _window_and_histories(job: JobFields) -> list[int]:
-    return [job.window.start, job.window.stop, *job.kept.tolist()]
+def _window_and_histories(job: JobFields, kept: Array) -> list[int]:
+    return [job.window.start, job.window.stop, *kept.tolist()]
 
 
 def _rows_of(matrix: Array | sparse.csr_array) -> Measure:
@@ -143,7 +143,13 @@ def _legacy(
         [w[:shared], z[:shared]] for w, z in ((omega, damping), (structure.omega, structure.damping))
     )
     responses, checksum = header["responses"]
-    row_sizes = np.sqrt(abs(core.responses.operator).sum(axis=1))
+    lacks_rows = responses != job.responses
+    had = rows_of_version_1(structure) if lacks_rows else np.full(job.responses, True)
+    row_sizes = np.sqrt(abs(core.responses.operator).sum(axis=1))[had]
+    kept_then = np.flatnonzero(np.isin(np.flatnonzero(had), job.kept))
+    sums_agree = responses == had.sum() and _close(checksum, np.arange(responses) @ row_sizes, _MODES_ROUND_OFF)
+    # The forces of rigid parts and of pendulums are now formed otherwise, which changes the sum but not the rows.
+    is_reformed = (core.without_rigid is not None or lacks_rows) and has_default_rows(structure)
     first = np.abs(job.placement @ sampler_of(job.motions)(0))
     step, *motions_then = header["motions"]
     motions_now = np.concatenate([first.sum(axis=1), first @ job.motions.time])
@@ -153,10 +159,9 @@ def _legacy(
         "engine": _kind_of(header["engine"]) == _kind_of(engine.description),
         "model": header["model"] == core.model.topology,
         "modes or damping": _close(modes_then, modes_now, _MODES_ROUND_OFF),
-        "responses": responses == job.responses
-        and _close(checksum, np.arange(responses) @ row_sizes, _MODES_ROUND_OFF),
+        "responses": sums_agree or (is_reformed and responses == had.sum()),
         "motions": step == job.motions.dt and (is_regrouped or _close(motions_then, motions_now, _ROUND_OFF)),
-        "window or histories": header["window or histories"] == _window_and_histories(job),
+        "window or histories": header["window or histories"] == _window_and_histories(job, kept_then),
     }
     for name, is_same in agrees.items():
         if not is_same:
@@ -173,6 +178,15 @@ def _legacy(
             f"They were run with the supports grouped otherwise ({len(motions_then) // 2} support DOFs, not "
             f"{len(first)}), so their motions differ and cannot be verified; supports= restores the grouping"
         )
+    if not sums_agree:
+        doubts.append(
+            "Their responses were formed otherwise: either the model has changed, or it has rigid parts or pendulums, "
+            "whose forces and reactions that release could get wrong"
+        )
+    if lacks_rows:
+        tags = listed(structure.responses[~had].unique("tag"))
+        remedy = "come from the other samples alone, and are NaN if there are none" if engine.iterates else "are added"
+        doubts.append(f"They lack the deformations of element {tags}, which {remedy}")
     has_devices = core.released is not None
     if has_devices and OWN_DAMPING not in engine.description:
         fault = "damped their sliding" if "OpenSees" in engine.description else "kept them at their tangent"
@@ -181,7 +195,7 @@ def _legacy(
             "devices=False continues the run as it was"
         )
     is_laid_out_otherwise = is_regrouped or has_devices or omega.size != structure.omega.size
-    return Legacy(store.samples(), ". ".join(doubts) + ".", is_laid_out_otherwise)
+    return Legacy(store.samples(), ". ".join(doubts) + ".", is_laid_out_otherwise, lacks_rows)
 
 
 def _kind_of(description: str) -> list[bool]:
@@ -193,9 +207,20 @@ def _close(then: Any, now: Any, tolerance: float) -> bool:
     return bool(np.allclose(then, now, rtol=tolerance, atol=0))
 
 
-def _renewed(engine: ModalEngine, job: JobFields, sample: int, stored: dict[str, Array]) -> dict[str, Array]:
-    """A validation keeps the records' own spectra by support and by mode. They do not depend on the engine."""
-    if "ground" not in stored:
-        return stored
-    (fresh,) = engine.run(job, [sample])
-    return stored if isinstance(fresh, str) else stored | {"ground": fresh["ground"]}
+def _renewed(
+    legacy: Legacy, structure: Structure, job: JobFields, engine: Engine, sample: int, stored: dict[str, Array]
+) -> dict[str, Array]:
+    """A version-1 sample in this run's layout. What the modal engine can supply in milliseconds is run again."""
+    if legacy.lacks_rows:
+        fresh = None if engine.iterates else _run_again(engine, job, sample)
+        stored = widened(stored, rows_of_version_1(structure), job.kept, job.motions.steps, fresh)
+    if legacy.is_laid_out_otherwise and "ground" in stored:
+        # A validation keeps the records' own spectra by support and by mode. They do not depend on the engine.
+        fresh = _run_again(ModalEngine(structure, job.motions.dt, True), job, sample)
+        stored = stored if fresh is None else stored | {"ground": fresh["ground"]}
+    return stored
+
+
+def _run_again(engine: Engine, job: JobFields, sample: int) -> dict[str, Array] | None:
+    (outcome,) = engine.run(job, [sample])
+    return None if isinstance(outcome, str) else outcome

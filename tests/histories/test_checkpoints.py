@@ -158,3 +158,54 @@ def test_an_array_that_older_samples_lack_is_averaged_over_the_others():
     for sample, outcome in enumerate([{"a": 1.0}, {"a": 2.0, "b": 4.0}, {"a": 6.0, "b": 8.0}]):
         tally.add(sample, outcome)
     assert tally.means == {"a": 3.0, "b": 6.0} and tally.deviation("b") == pytest.approx(8**0.5)
+
+
+def on_a_coupled_spring(key=None):
+    """A pier and a deck whose far end is on a spring without local axes, and perhaps on a rigid ``key`` too."""
+    ops = models.ops
+    models.start(2, 3)
+    ops.geomTransf("Linear", 1)
+    for tag, x, y, mass in ((1, 0.0, 0.0, 0.0), (2, 0.0, 6.0, 200.0), (3, 30.0, 6.0, 100.0), (4, 30.0, 6.0, 0.0)):
+        ops.node(tag, x, y, "-mass", mass, mass, 0.0)
+    ops.fix(1, 1, 1, 1)
+    ops.fix(4, 1, 1, 1)
+    ops.element("elasticBeamColumn", 1, 1, 2, 2.0, 3e7, 0.2, 1)
+    ops.element("elasticBeamColumn", 2, 2, 3, 4.0, 3e7, 2.0, 1)
+    ops.uniaxialMaterial("Elastic", 1, 3e4)
+    ops.element("CoupledZeroLength", 3, 4, 3, 1, 2, 1)
+    if key:
+        ops.uniaxialMaterial("Elastic", 2, key)
+        ops.element("zeroLength", 4, 4, 3, "-mat", 2, "-dir", 2)
+
+
+def shake(folder, engine, samples, key=None, **reading):
+    """The folders version-1/spring-* were written by this call, with one sample and release 0.1.0."""
+    on_a_coupled_spring(key)
+    structure = ms.from_opensees(length_unit="m", modes=3, **reading)
+    motions = ms.simulate(structure, SHAKING, samples=samples, seed=1, dt=0.02)
+    kept = [("deformation", 4, "ux") if key else ("reaction", 4, "Fx")]
+    return ms.time_history(structure, motions, engine=engine, checkpoint=folder, histories=kept)
+
+
+@pytest.mark.parametrize(("engine", "key"), [("modal", 1e14), ("opensees", None)])
+def test_version_1_resumes_when_the_model_has_gained_rows(tmp_path, engine, key):
+    folder = shutil.copytree(RELEASED / f"spring-{engine}", tmp_path / "run")
+    with pytest.raises(ms.InputError, match="differs in its responses"):
+        shake(folder, engine, 1, key, responses=ms.responses.Relative("drift", 2, 1))
+    gained, stored = ("deformation", 3, "ux"), np.load(folder / "sample-0000000.npz")["peak"][0]
+    with pytest.warns(ms.MsrsWarning, match="lack the deformations of element 3"):
+        first, both, again = (shake(folder, engine, samples, key).to_frame()["peak"] for samples in (1, 2, 2))
+    assert first.drop(first.loc[["deformation"], [3]].index).tolist() == stored.tolist()
+    assert both.equals(again)
+    # The spring is linear, so its force gives its deformation in every sample.
+    forces = np.array([first["element", 3, "global_Fx_2"], both["element", 3, "global_Fx_2"]])
+    expected = forces if engine == "modal" else np.array([np.nan, 2 * forces[1] - forces[0]])
+    assert [first[gained], both[gained]] == pytest.approx(expected / 3e4, rel=1e-6, nan_ok=True)
+
+
+def test_only_masked_entries_are_left_out_of_a_mean():
+    tally = Tally()
+    tally.add(0, {"a": np.ma.array([1.0, 9.0, 9.0, np.nan], mask=[False, True, True, False])})
+    tally.add(1, {"a": np.ma.array([3.0, 4.0, 9.0, 1.0], mask=[False, False, True, False])})
+    assert tally.means["a"] == pytest.approx([2, 4, np.nan, np.nan], nan_ok=True)
+    assert tally.deviation("a") == pytest.approx([2**0.5, np.nan, np.nan, np.nan], nan_ok=True)
