@@ -134,7 +134,7 @@ def core_of(structure: StructureFields) -> Core:
 
 
 def rest_is_rigid(structure: StructureFields) -> bool:
-    """Whether the modes left out are all too stiff for an earthquake to amplify."""
+    """Whether the modes left out are all too stiff for horizontal shaking to amplify."""
     if structure.omega[-1] > 2 * np.pi * RIGID_HZ:
         return True
     return core_of(structure).flexible_modes <= structure.omega.size

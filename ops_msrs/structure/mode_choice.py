@@ -21,12 +21,13 @@ from ops_msrs.structure.modes import RIGID_HZ, SMALL, Eigenproblem
 
 ENOUGH_MASS = 0.9
 """The share that design codes ask the modes to capture."""
-# Where a spectrum leaves its plateau, and where it stops amplifying, in Hz. Vertical motion is richer in high
-# frequencies: the vertical plateau of Eurocode 8 ends at 20 Hz, and 50 Hz is the analyses' default cut-off.
-_HORIZONTAL_HZ, _VERTICAL_HZ = (15.0, RIGID_HZ), (20.0, 50.0)
+SETTLED = 0.02
+"""The share of flexible mass that may be left out; empirical, with the errors in the manual."""
 _STATIC_HZ = 100.0  # no mode above this is worth a search
+# Where a spectrum leaves its plateau, and where it stops amplifying, in Hz. Vertical motion is richer in high
+# frequencies: the vertical plateau of Eurocode 8 ends at 20 Hz, and at 50 Hz it is still 1.8 times the ground's peak.
+_HORIZONTAL_HZ, _VERTICAL_HZ = (15.0, RIGID_HZ), (20.0, _STATIC_HZ)
 _USUAL, _STEP, _MOST = 200, 100, 1000  # modes: as many as are always affordable, added at a time, and the limit
-_SETTLED = 0.02  # share of flexible mass that may be left out; empirical, with the errors in the manual
 _SOME_GAIN = 0.002  # a step that gains less has found only local modes of negligible mass
 _CHEAP = 2_000_000  # modes times DOFs with mass: a few seconds' work
 _PATTERNS = 2  # of random support motion, in each direction
@@ -151,9 +152,9 @@ class Choice:
         if vertical:
             latest = self.problem.participation(motion, omega.size)[-_STEP:]
             gained = MassSpectrum(omega[-_STEP:], latest**2).flexible(vertical=True)
-            if gained <= (_SOME_GAIN if omega.size * self.problem.size <= _CHEAP else _SETTLED):
+            if gained <= (_SOME_GAIN if omega.size * self.problem.size <= _CHEAP else SETTLED):
                 return False
-        return self.left_out.beyond(shapes, motion).flexible(vertical=vertical) > _SETTLED
+        return self.left_out.beyond(shapes, motion).flexible(vertical=vertical) > SETTLED
 
     def _trial_motions(self) -> tuple[Array, Array]:
         """Accelerations with a unit of mass, (free DOF, trial), and which trials are vertical.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Callable
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError
@@ -26,6 +27,12 @@ _TOKEN_MASS = 1e-15  # of the first 1/ω²: a mode with less is the round-off of
 _TOLERANCE = 1e-12  # of Lanczos
 _SAME, _CLEARLY_LOWER = 1e-6, 1e-4  # relative differences of 1/ω², both well above that tolerance
 _MOST_SEARCHES = 50
+# Lanczos stalls for minutes if the last mode wanted lies in a dense cluster, such as that of a bridge's equal stays,
+# but finds the whole cluster in seconds. These are empirical.
+_CLUSTER = 1.02  # the ratio of frequencies within which modes are found together
+_STRIDE = 1.25  # the ratio of frequencies by which the end of a search is bracketed
+_STALLED_SOLVES, _LEAST_RESTARTS = 1500, 12  # a search has stalled once it may have had this many of both
+_WIDER = 50  # the fewest modes by which it is then widened
 _COLUMNS = 64  # solved at a time
 
 
@@ -72,6 +79,8 @@ class Eigenproblem:
     def _find(self, count: int) -> None:
         if self._values.size >= min(count, self.size):
             return
+        if self._values.size:
+            count = self._with_its_cluster(count)
         if self.size <= SMALL or count > _DENSE_SHARE * self.size:
             self._values, self._vectors = self._all()
             return
@@ -85,6 +94,20 @@ class Eigenproblem:
             values = np.append(self._values[:known], values / (1 + shift * values))  # from 1/(ω² - shift)
             vectors = np.hstack([self._vectors[:, :known], vectors])
         self._values, self._vectors = values, vectors
+
+    def _with_its_cluster(self, count: int) -> int:
+        """``count`` and the modes just above that one, by bisection from the highest frequency that is known."""
+        token = _TOKEN_MASS * self._values[0]
+        low = max(self._values[-1], token) ** -0.5
+        high = low * _STRIDE
+        while self.count_below(high) < min(count, self.size):
+            if high > token**-0.5:
+                return count  # there are no more real modes
+            low, high = high, high * (high / low) ** 2
+        while high > low * _CLUSTER:
+            middle = (low * high) ** 0.5
+            low, high = (middle, high) if self.count_below(middle) < count else (low, middle)
+        return max(count, self.count_below(high * _CLUSTER) + 1)  # one more, to show the gap after them
 
     def _all(self) -> tuple[Array, Array]:
         matrix = np.empty((self.size, self.size))
@@ -103,15 +126,17 @@ class Eigenproblem:
         random, wanted = np.random.default_rng(0), count
         solves = iter(progress(itertools.count(), "Solves for the modes"))
         for _ in range(_MOST_SEARCHES):
+            # The known modes are taken out too: just below the shift they would dwarf those that are wanted.
+            taken_out = np.hstack([self._vectors[:, :known], vectors])
 
-            def deflated(vector: Array, found: Array = vectors) -> Array:
+            def deflated(vector: Array, found: Array = taken_out) -> Array:
                 next(solves)
                 result = self._root_t @ solve(self._root @ (vector - found @ (found.T @ vector)))
                 return np.asarray(result - found @ (found.T @ result))
 
             operator = LinearOperator((self.size,) * 2, deflated, dtype=float)
             start = random.standard_normal(self.size)
-            more_values, more_vectors = eigsh(operator, wanted, which="LA", v0=start, tol=_TOLERANCE)
+            more_values, more_vectors = _largest(operator, wanted, start)
             if values.size and more_values.max() <= values[-1] * (1 + _SAME):
                 return values, vectors  # the count was off through round-off
             values, vectors = np.append(values, more_values), np.hstack([vectors, more_vectors])
@@ -133,3 +158,15 @@ class Eigenproblem:
         shapes = linalg.solve_triangular(lower, shapes.T, lower=True).T
         largest = shapes[np.abs(shapes).argmax(axis=0), np.arange(omega.size)]
         return np.asarray(shapes * np.sign(largest))
+
+
+def _largest(operator: LinearOperator, count: int, start: Array) -> tuple[Array, Array]:
+    """At least ``count`` eigenvalues with their vectors. A search that stalls in a cluster is widened."""
+    while count < _DENSE_SHARE * start.size:
+        restarts = max(_STALLED_SOLVES // count, _LEAST_RESTARTS)
+        with contextlib.suppress(ArpackNoConvergence):
+            values, vectors = eigsh(operator, count, which="LA", v0=start, tol=_TOLERANCE, maxiter=restarts)
+            return values, vectors
+        count = max(2 * count, count + _WIDER)
+    values, vectors = eigsh(operator, count, which="LA", v0=start, tol=_TOLERANCE)
+    return values, vectors

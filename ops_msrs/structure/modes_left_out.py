@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from ops_msrs._errors import warn
 from ops_msrs.structure.core import core_of, rest_is_rigid
-from ops_msrs.structure.mode_choice import ENOUGH_MASS
+from ops_msrs.structure.mode_choice import ENOUGH_MASS, SETTLED
 from ops_msrs.structure.structure import Structure
 
-_MOST_FLEXIBLE = 0.05  # share of the mass that is left out although an earthquake amplifies it; a judgement
+_MOST_FLEXIBLE = 0.05  # share of the horizontal mass that is left out although an earthquake amplifies it; a judgement
 
 
 def left_out_doubts(structure: Structure, axes: Sequence[str], missing_mass: bool) -> list[str]:
@@ -27,6 +27,8 @@ def left_out_doubts(structure: Structure, axes: Sequence[str], missing_mass: boo
 
 
 def _static_term_serves(structure: Structure, axis: str) -> bool:
-    if rest_is_rigid(structure):
-        return True
-    return core_of(structure).mass_left_out[axis].flexible(vertical=axis == structure.up) <= _MOST_FLEXIBLE
+    core = core_of(structure)
+    if axis == structure.up:
+        # Stricter, because a small share of the whole mass can be all that loads one pier axially.
+        return core.mass_left_out[axis].flexible(vertical=True) <= SETTLED
+    return rest_is_rigid(structure) or core.mass_left_out[axis].flexible(vertical=False) <= _MOST_FLEXIBLE

@@ -100,13 +100,22 @@ def heavy_behind_light(hz, component):
 
 
 def test_vertical_mass_behind_local_modes_is_warned_of_only_if_it_is_shaken_and_flexible(recwarn):
-    flexible, nearly_rigid = heavy_behind_light(14.0, "uy"), heavy_behind_light(60.0, "uy")
+    flexible, nearly_rigid = heavy_behind_light(14.0, "uy"), heavy_behind_light(120.0, "uy")
     assert flexible.omega.size == nearly_rigid.omega.size == 200
     ms.msrs(flexible, shaking("x", "y"))
     ms.msrs(nearly_rigid, shaking("xy", "y"))
     assert not recwarn
     with pytest.warns(ms.MsrsWarning, match="of the mass in y"):
         ms.msrs(flexible, shaking("xy", "y"))
+
+
+def test_modes_that_end_just_above_33_hz_are_too_few_for_vertical_shaking_only():
+    models.viaduct(per_span=8, per_pier=4)
+    few, every = (ms.from_opensees(length_unit="m", up="z", modes=count, responses="reaction") for count in (22, 999))
+    assert 33 < 1 / few.periods[-1] < 40
+    assert errors(few, every, "xy").max() < 0.03
+    with pytest.warns(ms.MsrsWarning, match="of the mass in z"):
+        assert errors(few, every, "z").max() > 0.09
 
 
 def test_horizontal_mass_is_found_behind_local_modes():
@@ -135,3 +144,16 @@ def test_modes_are_extended_and_not_found_again(monkeypatch):
     assert max(asked) < 40
     assert omega**2 == pytest.approx(np.repeat(scipy.linalg.eigvalsh(one)[:30], 3), rel=1e-9)
     assert shapes.T @ stiffness @ shapes == pytest.approx(np.diag(omega**2), abs=1e-10)
+
+
+def test_a_search_goes_on_past_dense_clusters_without_stalling(monkeypatch):
+    """As those of many equal stays: two clusters 0.1 % wide, in a spectrum that is otherwise well spread."""
+    cluster = np.linspace(1, 1.001, 70)
+    spread = [np.geomspace(1, 2.9, 10), np.geomspace(3.2, 7.7, 40), np.geomspace(8.3, 300, 610)]
+    omega = np.sort(np.concatenate([3 * cluster, 8 * cluster, *spread]))
+    stiffness, mass = sparse.diags_array(omega**2, format="csr"), sparse.eye_array(omega.size, format="csr")
+    problem = modes.Eigenproblem(stiffness, mass, Flexibility(stiffness, str))
+    allowed_solves = iter(range(2000))
+    monkeypatch.setattr(modes, "progress", lambda *_: allowed_solves)
+    for count, whole in ((85, 85), (100, 100), (125, 190)):
+        assert problem.frequencies(count) == pytest.approx(omega[:whole], rel=1e-9)
