@@ -6,17 +6,18 @@ anchors with the foundation that they stand beside. What is then too long for on
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import listed, warn
 from ops_msrs.structure.constraints import Reduction
+from ops_msrs.structure.cross_beams import skew_piers
 from ops_msrs.structure.framework import Framework, graph_of, labels_of, normal_to
 from ops_msrs.structure.model import Model
 
@@ -33,6 +34,8 @@ _AXIS_RADIUS, _AXIS_FOUNDATIONS = 75.0, 8  # the axis is judged from those this 
 _LEAST_REACH = 0.5  # of a line's length: beside a line at 55° of skew the deck reaches 0.57, beside a span far less
 _ELONGATED = 1.5  # foundations must spread this much further one way than the other to show the axis
 _SHORTEST_SPAN, _SHARE_OF_SPAN = 12.0, 1 / 3  # a gap under both this length and this share of the longest is suspect
+_NEXT_PIERS = 2  # a skew pier has one on each side, whose nearest column can be closer than its own other column
+_SHARPEST_TURN = np.cos(np.radians(45))  # from one span to the next; a loop ramp turns by under 40°
 _SLACK = 1 + 1e-6  # so that a distance of exactly a limit is within it, in any unit
 _MOST_COMPARED = 2000  # supports: the distances between more would fill the memory
 _ADVICE = "Check support_frame(), and set the grouping with supports=."
@@ -79,6 +82,8 @@ class _Line:
     second: int
     length: float
     axis_is_clear: bool
+    is_joined: bool
+    """Whether members run along it, as a cross-beam does."""
 
 
 def default_groups(
@@ -92,6 +97,9 @@ def default_groups(
     found = found.merged(model.dof_node[list(tie)] for tie in reduction.ties)
     capped = list(framework.under_caps(rows, NEIGHBOURS))
     found = found.merged(capped)
+    foundations = [found.members(label) for label in range(found.count)]
+    piers = skew_piers(foundations, framework, _WIDEST_BRIDGE * _SLACK, NEIGHBOURS / 2)
+    found = found.merged(piers)
     found = found.merged(_anchors(model, found, framework))
     found, doubts = _side_by_side(model, found, framework)
 
@@ -100,7 +108,8 @@ def default_groups(
     for label in range(found.count):
         members = found.members(label)
         pieces = _cut(members, points)
-        if len(pieces) == 1 or _is_capped(members, capped, points) or _lies_across(points[members], centres, label):
+        is_spanned = _is_capped(members, [*capped, *piers], points)
+        if len(pieces) == 1 or is_spanned or _lies_across(points[members], centres, label):
             groups.append(members)
             continue
         groups += pieces
@@ -116,6 +125,7 @@ def default_groups(
         )
     if not cut:
         doubts += _close_together(model, groups, points)
+    doubts = doubts or _zigzags(model, groups, framework)
     return _in_order(groups, points), [warn(doubt) for doubt in doubts]
 
 
@@ -153,13 +163,21 @@ def _anchors(model: Model, found: _Foundations, framework: Framework) -> Iterato
 
 
 def _side_by_side(model: Model, found: _Foundations, framework: Framework) -> tuple[_Foundations, list[str]]:
-    """Merge the foundations on a line across the bridge, as the bearings of one abutment are, the closest first."""
+    """Merge the foundations on a line across the bridge, as the bearings of one abutment are.
+
+    Those that members join go first, as on a skew bridge a column can be closer to the next pier than to its fellow.
+    """
     if found.count < 3:
         return found, []
     centres = found.centres()
     tree, labels = KDTree(centres), np.arange(found.count)
-    lines = [line for i, j in sorted(tree.query_pairs(_WIDEST_BRIDGE * _SLACK)) if (line := _line_across(tree, i, j))]
-    lines.sort(key=lambda line: round(line.length, 6))
+
+    def joined(first: int, second: int) -> bool:
+        return framework.joined_along(found.members(first), found.members(second), NEIGHBOURS / 2)
+
+    pairs = sorted(tree.query_pairs(_WIDEST_BRIDGE * _SLACK))
+    lines = [line for i, j in pairs if (line := _line_across(tree, i, j, joined))]
+    lines.sort(key=lambda line: (not line.is_joined, round(line.length, 6)))
     doubts: dict[_Line, str] = {}
     # The deck may pass only the inner pair of a row. Once that is merged, a second pass adds the outer ones.
     for line in lines * 2:
@@ -181,18 +199,25 @@ def _side_by_side(model: Model, found: _Foundations, framework: Framework) -> tu
     return merged, [f"The grouping of these fixed nodes is doubtful: {listed(doubts.values(), 4)}. {_ADVICE}"]
 
 
-def _line_across(tree: KDTree, first: int, second: int) -> _Line | None:
-    """The line between two foundations, if it crosses the bridge's axis and no other foundation lies between them."""
+def _line_across(tree: KDTree, first: int, second: int, joined: Callable[[int, int], bool]) -> _Line | None:
+    """The line between two foundations, if it crosses the bridge's axis and no other foundation lies between them.
+
+    One that is closer to both than they are to each other lies between them, unless members join them and not it.
+    """
     start, end = tree.data[first], tree.data[second]
     length = float(np.linalg.norm(end - start))
-    around = _around(tree, (start + end) / 2)
-    from_further_end = np.maximum(np.linalg.norm(around - start, axis=1), np.linalg.norm(around - end, axis=1))
-    if from_further_end.min() * _SLACK <= length:
+    near_start, near_end = tree.query_ball_point([start, end], length / _SLACK)
+    between = set(near_start) & set(near_end)
+    if len(between) > _NEXT_PIERS:
         return None
+    around = _around(tree, (start + end) / 2)
     variances, axes = np.linalg.eigh(np.cov(around.T))
     if abs((end - start) @ axes[:, -1]) >= _ALONG * length:
         return None
-    return _Line(first, second, length, axis_is_clear=bool(variances[-1] >= _ELONGATED**2 * variances[0]))
+    is_joined = joined(first, second)
+    if between and (not is_joined or any(joined(first, other) and joined(other, second) for other in between)):
+        return None
+    return _Line(first, second, length, bool(variances[-1] >= _ELONGATED**2 * variances[0]), is_joined)
 
 
 def _is_a_row(centres: Array, step: Array, framework: Framework) -> bool:
@@ -212,7 +237,7 @@ def _verdict(line: _Line, tree: KDTree, first: Array, second: Array, framework: 
     if line.length > ACROSS * _SLACK:
         if not np.isin(framework.parts[first], framework.parts[second]).any():
             return False, ""  # separate bridges
-        if not framework.joined_along(first, second, NEIGHBOURS / 2):
+        if not line.is_joined:
             if line.length > WIDEST * _SLACK:
                 return False, "they stand side by side"
             return True, "no member joins them directly"
@@ -241,7 +266,7 @@ def _around(tree: KDTree, middle: Array) -> Array:
 
 def _is_capped(members: Array, capped: Sequence[Array], points: Array) -> bool:
     """Whether one cap spans the whole group, but for what stands just beside it."""
-    caps = (feet for feet in capped if np.isin(feet[0], members))
+    caps = (feet for feet in capped if np.isin(feet, members).any())
     return any(KDTree(points[feet]).query(points[members])[0].max() <= ACROSS for feet in caps)
 
 
@@ -285,6 +310,27 @@ def _close_together(model: Model, groups: Sequence[Array], points: Array) -> lis
     return [
         f"Fixed nodes less than {limit:.3g} m apart were taken for separate supports, but may share a foundation: "
         f"{listed(names, 4)}. {_ADVICE}"
+    ]
+
+
+def _zigzags(model: Model, groups: Sequence[Array], framework: Framework) -> list[str]:
+    """Supports of one bridge that do not follow each other, as when a very skew abutment is taken for a span."""
+    centres = np.array([framework.points[group].mean(axis=0) for group in groups])
+    tree, names = KDTree(centres), []
+    for own, group in enumerate(groups):
+        distances, nearest = tree.query(centres[own], 3, distance_upper_bound=_WIDEST_BRIDGE)
+        if np.isinf(distances[-1]):
+            continue
+        if not all(np.isin(framework.parts[group], framework.parts[groups[other]]).any() for other in nearest):
+            continue
+        short, middle, long = np.sort(pdist(centres[nearest]))
+        if long**2 < short**2 + middle**2 + 2 * short * middle * _SHARPEST_TURN:  # the law of cosines
+            names.append(listed(model.nodes[group], 3))
+    if not names:
+        return []
+    return [
+        f"The supports with the fixed nodes {listed([f'({name})' for name in names], 4)} are not in line with their "
+        f"neighbours, so a skew abutment or pier may have been split. {_ADVICE}"
     ]
 
 

@@ -166,6 +166,7 @@ CLEAR = {
     "four columns over 36 m": partial(spine, stations=[0, 45, 90, 135], offsets=[-18, -6, 6, 18]),
     "bearings every 3 m over 42 m": partial(spine, stations=[0, 30], offsets=range(-21, 22, 3)),
     "wide and skew": partial(spine, stations=[0, 60, 120, 180], offsets=[-12, 12], skew=40),
+    "so skew that the next pier is closer": partial(spine, stations=[0, 30, 60, 90], offsets=[-12, 12], skew=45),
     "wider than its spans": partial(spine, stations=range(0, 161, 20), offsets=[-13, 13]),
     "short spans": partial(spine, stations=range(0, 81, 8), offsets=[-2, 2]),
     "a short end span": partial(spine, stations=[0, 14, 74, 134], offsets=[0.0]),
@@ -227,6 +228,18 @@ def test_a_doubtful_layout_is_named(build, count, message):
     structure, (doubt,) = read()
     assert len(structure.supports) == count
     assert message in doubt and any(f"{tag} beside" in doubt or f"nodes {tag}," in doubt for tag in nodes)
+
+
+@pytest.mark.parametrize(("spans", "width", "skew"), [(1, 16, 40), (1, 9, 62), (2, 16, 52)])
+def test_a_short_skew_bridge_is_grouped_by_its_cross_beams(spans, width, skew):
+    expected = spine(Site(), [20 * i for i in range(spans + 1)], [-width / 2, width / 2], skew)
+    structure, doubts = read()
+    assert grouping(structure) == sorted(map(sorted, expected)) and doubts == []
+
+
+def test_piers_that_are_too_skew_to_tell_apart_are_named():
+    spine(Site(), [0, 20, 40, 60, 80], [-4.5, 4.5], skew=62)
+    assert "supports=" in read()[1][0]
 
 
 @pytest.mark.parametrize("material", [2, 3])
