@@ -47,7 +47,7 @@ def widened(
         elif name == "history":
             whole = np.full((len(stored["peak"]), kept.size, steps), np.nan)
         else:
-            whole = np.ma.masked_all((len(stored[name]), had.size))
+            whole = np.ma.MaskedArray(np.zeros((len(stored[name]), had.size)), mask=True)
         if is_stored.any():
             whole[:, is_stored] = stored[name]
         outcome[name] = whole
