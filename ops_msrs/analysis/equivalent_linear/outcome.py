@@ -135,8 +135,8 @@ def method_notes(states: Sequence[Linearised], results: Outcome) -> list[str]:
     periods = listed(f"{row.period:.3g} s at {row.damping:.0%}" for row in results.modes.head(3).itertuples())
     notes = [
         f"Devices are equivalent-linear, at their mean peak amplitudes. The first effective periods are {periods} "
-        "damping. Forces within the deck can be half of the true ones: take them from time_history, which follows "
-        "the devices as they are."
+        "damping. Forces within the deck can be under half of the true ones: take them from time_history, which "
+        "follows the devices as they are."
     ]
     doubts = [doubt for state in states for doubt in _damping_doubts(state)][:1]
     doubts += _recentring_doubts(states[0])
