@@ -11,19 +11,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import sparse
 
 from ops_msrs._errors import listed
 from ops_msrs.structure.constrained import Snapshot
 from ops_msrs.structure.devices.choice import DeviceChoice
 from ops_msrs.structure.devices.device import Device, LinearRange, completed
 from ops_msrs.structure.devices.laws import Friction, Law, Linear
-from ops_msrs_opensees.devices import choices, printed, roles, screening
+from ops_msrs_opensees.devices import choices, overturning, printed, roles, screening
 from ops_msrs_opensees.devices.choices import Wishes
 from ops_msrs_opensees.devices.identification import Identified, identify
 from ops_msrs_opensees.devices.memory import Memory
 from ops_msrs_opensees.devices.roles import Channel
 from ops_msrs_opensees.devices.screening import Screen
-from ops_msrs_opensees.devices.springs import Spring, springs_of, two_node_kinds
+from ops_msrs_opensees.devices.springs import Spring, spread, springs_of, two_node_kinds
 from ops_msrs_opensees.devices.testing import tested
 from ops_msrs_opensees.process.library import load_opensees
 from ops_msrs_opensees.reading.mesh import OpenSees
@@ -80,6 +81,8 @@ class Found:
     doubts: list[str] = field(default_factory=list)
     untested: frozenset[int] = frozenset()
     """The elements that a doubt names because no test could be run."""
+    tangent_changes: list[sparse.csr_array] = field(default_factory=list)
+    """What the devices need added to the snapshot's readings, each (reading, DOF): see ``overturning``."""
 
 
 class _Findings:
@@ -88,11 +91,16 @@ class _Findings:
     def __init__(self, snapshot: Snapshot, metres: float) -> None:
         self._snapshot, self._metres = snapshot, metres
         self._devices: list[Device] = []
+        self._tangent_changes: list[sparse.csr_array] = []
         self._ranges: dict[Channel, float] = {}
         self._doubted: defaultdict[str, dict[int, list[str]]] = defaultdict(dict)
 
     def device(self, spring: Spring, found: Identified) -> None:
-        device = spring.device(found.channels, found.laws, self._snapshot)
+        turning = overturning.turning(spring, found.channels, self._snapshot.model.coordinates)
+        device = spring.device(found.channels, found.laws, self._snapshot, turning)
+        if turning.any():  # the tangent that the laws replace must act on the same deformation as they do
+            forces = spread(device.tangent @ turning, spring.dofs, self._snapshot.model.size)
+            self._tangent_changes.append(sparse.csr_array(device.readings.T @ forces))
         has_friction = any(isinstance(law, Friction) for law in found.laws)
         device = replace(
             device,
@@ -126,7 +134,7 @@ class _Findings:
             doubts.append(_DOUBTS[why].format(listed(names)) + (_GIVE_LAW if why in _CURED_BY_A_LAW else ""))
         untested = frozenset(tag for why in _NO_TEST for tag in self._doubted.get(why, ()))
         devices = sorted(self._devices, key=lambda device: (device.tag, device.components))
-        return Found(devices, ranges, doubts, untested)
+        return Found(devices, ranges, doubts, untested, self._tangent_changes)
 
 
 def find_devices(

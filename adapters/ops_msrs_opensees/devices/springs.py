@@ -116,21 +116,21 @@ class Spring:
         weight = self.pressing * float(self.static_force[self.axial])
         return weight if weight > self.noise[self.axial] else None
 
-    def device(self, channels: Sequence[int], laws: tuple[Law, ...], snapshot: Snapshot) -> Device:
-        """With these laws in place of the tangent of ``channels``."""
+    def device(self, channels: Sequence[int], laws: tuple[Law, ...], snapshot: Snapshot, added: Array) -> Device:
+        """With these laws in place of the tangent of ``channels``, and ``added`` (channel, own DOF) in their rows."""
         readings, size = snapshot.readings.tangent.shape
-        own = self.deformation[list(channels)]
+        own = self.deformation[list(channels)] + added
         compression = None
         if self.weight is not None and self.axial not in channels:
             axial_force = self.motion[:, self.axial] @ self.stiffness[self.moved]
-            compression = _spread(self.pressing * axial_force[None], self.dofs, size)
+            compression = spread(self.pressing * axial_force[None], self.dofs, size)
         return Device(
             tag=self.tag,
             components=tuple(self.components[channel] for channel in channels),
             laws=laws,
-            deformation=_spread(own, self.dofs, size),
+            deformation=spread(own, self.dofs, size),
             tangent=self.tangent[np.ix_(channels, channels)],
-            readings=_spread(own, self.first_reading + np.arange(self.dofs.size), readings),
+            readings=spread(own, self.first_reading + np.arange(self.dofs.size), readings),
             compression=compression,
         )
 
@@ -139,7 +139,7 @@ def _is_made_of_materials(kind: str) -> bool:
     return any(word in kind for word in _MADE_OF_MATERIALS)
 
 
-def _spread(values: Array, columns: Array, width: int) -> sparse.csr_array:
+def spread(values: Array, columns: Array, width: int) -> sparse.csr_array:
     rows, own = np.nonzero(values)
     return sparse.csr_array((values[rows, own], (rows, columns[own])), shape=(len(values), width))
 

@@ -114,7 +114,7 @@ def found_in_live_model(*arguments, **keywords):
     for device in found.devices:
         deformation = device.deformation.toarray()
         assert np.array_equal((snapshot.readings.nodal_forces @ device.readings.T).toarray(), deformation.T)
-        if rows:
+        if rows and not found.tangent_changes:
             assert np.array_equal(deformation, [rows[device.tag, name] for name in device.components])
     return found
 
