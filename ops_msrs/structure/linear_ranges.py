@@ -1,4 +1,4 @@
-"""Whether a linear result takes springs that are no devices beyond their linear range."""
+"""Whether a linear result takes springs beyond their linear range, or devices beyond the range of their test."""
 
 from __future__ import annotations
 
@@ -7,12 +7,45 @@ import pandas as pd
 
 from ops_msrs._arrays import Array
 from ops_msrs._errors import listed, warn
+from ops_msrs._units import metres_per
 from ops_msrs.structure.core import core_of
+from ops_msrs.structure.devices.device import FURTHEST
+from ops_msrs.structure.devices.laws import Bilinear, Friction, Gap
 from ops_msrs.structure.structure import Structure
 
 
 def range_doubts(structure: Structure, peaks: Array) -> list[str]:
-    """From the peak of every response. A range ends where the force is a quarter off the tangent's."""
+    """From the peak of every response."""
+    return _spring_doubts(structure, peaks) + _device_doubts(structure, peaks)
+
+
+def _device_doubts(structure: Structure, peaks: Array) -> list[str]:
+    """Rubber and multiple pendulums stiffen at large displacements, which a law that was fitted below cannot know."""
+    released = core_of(structure).released
+    fitted = [
+        ("deformation", device.tag, component)
+        for device in (released.devices if released else ())
+        if np.isfinite(device.misfit) and any(isinstance(law, Bilinear | Friction | Gap) for law in device.laws)
+        for component in device.components
+        if component.startswith("u")
+    ]
+    if not fitted:
+        return []
+    rows = structure.responses.get_indexer(pd.MultiIndex.from_tuples(fitted))
+    is_beyond = (rows >= 0) & (peaks[rows] * metres_per(structure.length_unit) > FURTHEST)
+    if not is_beyond.any():
+        return []
+    tags = listed(dict.fromkeys(fitted[i][1] for i in np.flatnonzero(is_beyond)))
+    return [
+        warn(
+            f"Device {tags} moves further than the {FURTHEST:g} m to which it was tested. If it stiffens or stops "
+            'beyond that, its force is too low. Check with engine="opensees".'
+        )
+    ]
+
+
+def _spring_doubts(structure: Structure, peaks: Array) -> list[str]:
+    """A range ends where the force is a quarter off the tangent's."""
     ranges = core_of(structure).ranges
     if not ranges:
         return []

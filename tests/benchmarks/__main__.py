@@ -8,10 +8,12 @@ import warnings
 os.environ["TQDM_DISABLE"] = "1"
 
 import ops_msrs as ms
-from tests.benchmarks import accuracy, devices, growth, opensees_engine, speed
+from tests.benchmarks import accuracy, devices, growth, opensees_engine, smooth_devices, speed
 
 KNOWN = {
-    work.__name__: work for module in (speed, growth, accuracy, opensees_engine, devices) for work in module.BENCHMARKS
+    work.__name__: work
+    for module in (speed, growth, accuracy, opensees_engine, devices, smooth_devices)
+    for work in module.BENCHMARKS
 }
 names = sys.argv[1:] or list(KNOWN)
 if set(names) - set(KNOWN):

@@ -122,3 +122,11 @@ def test_devices_false_gives_the_tangent_and_says_so():
         stuck = layout.read(devices=False)
     assert stuck.device_frame().empty and ms.msrs(stuck, layout.shaking(0.3)).devices.empty
     assert stuck.periods == pytest.approx(layout.read().periods)
+
+
+def test_a_device_that_moves_beyond_its_test_is_named():
+    layout = bridges.lead_rubber()
+    bridge = layout.read()
+    assert not any("was tested" in note for note in ms.msrs(bridge, layout.shaking(0.35)).notes)
+    with pytest.warns(ms.MsrsWarning, match="further than the 0.5 m to which it was tested"):
+        assert ms.msrs(bridge, layout.shaking(1.0)).devices["displacement"].max() > 0.5

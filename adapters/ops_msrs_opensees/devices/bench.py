@@ -9,11 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from ops_msrs._arrays import Array
+from ops_msrs.structure.devices.device import FURTHEST
 from ops_msrs_opensees.devices.rig import SLOW, Motion, Record, Test
 from ops_msrs_opensees.devices.springs import Spring
 
-FURTHEST = 0.5
-"""In metres: as far as any spring is pushed."""
 PUSH = np.geomspace(2e-5, FURTHEST, 31)
 """In metres: the points of a push, each 1.4 times the last."""
 STEPS_IN_STROKE = 20

@@ -68,6 +68,10 @@ _DOUBTS = {
         "The dashpot of element {} is not linear up to 1 m/s. It is taken with its coefficient at low speed, which may "
         "overstate its damping."
     ),
+    "contact": (
+        "The gap of element {} has a dashpot that acts only on contact, which its law leaves out. Impacts then lose "
+        'too little energy. Check the result with engine="opensees".'
+    ),
     "linear": "devices names element {}, but it stayed linear in its test, so it is no device.",
 }
 _NO_TEST = ("in place", "after crash")
@@ -280,6 +284,8 @@ def _judge(spring: Spring, found: Identified, screens: Mapping[int, Screen], fin
         findings.device(spring, found)
         if found.misfit > GOOD_FIT:
             findings.doubt("poor fit", spring, found.channels, misfit)
+        if found.damps_on_contact:
+            findings.doubt("contact", spring, found.channels)
         if np.isfinite(found.breaks_at):
             findings.doubt("breaks", spring, found.channels, f"beyond {found.breaks_at:.3g}")
         return

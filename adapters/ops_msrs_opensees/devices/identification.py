@@ -60,6 +60,8 @@ class Identified:
     """The negative stiffness of P-Δ that no law can hold, which stays in the structure."""
     breaks_at: float = np.inf
     """A deformation that an earthquake may well reach, beyond which it lost its force or did not converge."""
+    damps_on_contact: bool = False
+    """Whether a gap has a dashpot of its own, which no law holds."""
 
 
 def identify(
@@ -150,7 +152,12 @@ def _device(bench: Bench, channels: tuple[int, ...], screen: Screen, memory: Mem
     path = _touching(eased(turns, STEPS_IN_STROKE), laws)
     misfit = yield from _misfit(bench, channels, laws, kept, path, step, memory)
     breaks_at = loops.breaking_point(pushes, bench)
-    return Identified(channels, _from_state_read(laws, bench, len(channels)), misfit, kept, breaks_at)
+    first_gap = next((law for law in laws if isinstance(law, Gap)), None)
+    damps = False
+    if first_gap is not None and not dampers:
+        with contextlib.suppress(NotConvergedError):  # the misfit is then all that is known
+            damps = yield from rates.damps_on_contact(bench, first_gap)
+    return Identified(channels, _from_state_read(laws, bench, len(channels)), misfit, kept, breaks_at, damps)
 
 
 def _touching(path: Array, laws: Sequence[Law]) -> Array:

@@ -9,9 +9,10 @@ import numpy as np
 from scipy import integrate, optimize
 
 from ops_msrs._arrays import Array
-from ops_msrs.structure.devices.laws import Bilinear, Viscous
+from ops_msrs.structure.devices.laws import Bilinear, Gap, Viscous
 from ops_msrs_opensees.devices.bench import Bench, Curve, NotConvergedError, eased, whole
 from ops_msrs_opensees.devices.rig import Test
+from ops_msrs_opensees.devices.terms import SIGNS
 
 USUAL_STEP = 0.04
 """In seconds: of a test at an earthquake's pace."""
@@ -29,6 +30,8 @@ _LOOP = 0.2  # m, its amplitude
 _FACTORS = (0.1, 10.0)  # of friction at speed over that at rest
 _NO_RISE = 0.01  # of the friction at rest
 _RATES = (0.1, 2000.0)  # s/m; published ones are 20 to 150
+_PENETRATION = 0.01  # m, of a usual impact
+_RAISED = 1.1  # the factor on its force from which the speed of an impact matters
 
 
 @dataclass(frozen=True)
@@ -119,3 +122,13 @@ def friction_rise(bench: Bench, metre: float, sliders: Sequence[Bilinear]) -> Te
     log_rate = optimize.minimize_scalar(lambda each: fitted(each)[1], bounds=bounds, method="bounded").x
     factor = 1 + fitted(log_rate)[0]
     return Rise(factor, float(np.exp(log_rate))) if factor > 0 else None
+
+
+def damps_on_contact(bench: Bench, gap: Gap) -> Test[bool]:
+    """Whether a gap has a dashpot that acts only while it is closed. Deep tests hide one behind the spring's force."""
+    sign = SIGNS[gap.side][0]
+    path = sign * (max(gap.opening, 0) + _PENETRATION * bench.metre * np.array([0.5, 1.0]))
+    velocity = np.full(path.size, sign * _TYPICAL_SPEED * bench.metre)
+    slow = whole((yield from bench.slowly(path)), path)
+    fast = yield from bench.moving(path, velocity, _PENETRATION / 2 / _TYPICAL_SPEED)
+    return bool(abs(fast[-1]) > _RAISED * abs(slow[-1]) + bench.noise)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ops_msrs._arrays import Array
-from ops_msrs_opensees.devices.bench import FURTHEST, PUSH, Bench, Curve, NotConvergedError, whole
+from ops_msrs.structure.devices.device import FURTHEST
+from ops_msrs_opensees.devices.bench import PUSH, Bench, Curve, NotConvergedError, whole
 from ops_msrs_opensees.devices.rig import Motion, Record, Test
 from ops_msrs_opensees.devices.springs import Spring
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ops_msrs._errors import ModelError
 from ops_msrs.structure.model import Model
+from ops_msrs_opensees.devices.overturning import unaltered_dofs
 from ops_msrs_opensees.process.library import load_opensees
 from ops_msrs_opensees.reading import reader
 
@@ -46,7 +47,9 @@ def _difference(read: Model) -> str:
         or abs(live.constraints - read.constraints).sum() > _CONSTRAINTS
     ):
         return "its constraints have changed"
-    for name, now, then in (("stiffness", live.stiffness, read.stiffness), ("mass", live.mass, read.mass)):
+    same = unaltered_dofs(load_opensees(), live)  # devices change the stiffness at the others
+    stiffness_now, stiffness_then = (each.stiffness[same][:, same] for each in (live, read))
+    for name, now, then in (("stiffness", stiffness_now, stiffness_then), ("mass", live.mass, read.mass)):
         symmetric = (now + now.T) / 2  # as a structure keeps it
         if (abs(symmetric - then).sum(axis=1) > _MATRICES * abs(then).sum(axis=1)).any():
             return f"its {name} has changed"

@@ -10,6 +10,8 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import InputError
 from ops_msrs.structure.devices.laws import Friction, Gap, Law, Viscous
 
+FURTHEST = 0.5
+"""In metres: as far as any spring is pushed in its test."""
 _USUAL_SLIP = 0.0005  # m; what a sliding bearing gives before it slips
 
 

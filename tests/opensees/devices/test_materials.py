@@ -179,6 +179,12 @@ def test_a_law_that_fits_badly_is_named_and_its_misfit_is_true():
     assert device.misfit == pytest.approx(error_on_another_path(device), rel=0.5)
 
 
+@pytest.mark.parametrize(("dashpot", "is_doubted"), [(3000.0, True), (1e-3, False)])
+def test_a_dashpot_that_acts_only_on_contact_is_named(dashpot, is_doubted):
+    spring("ViscoelasticGap", 2e5, dashpot, -0.03)
+    assert any("acts only on contact" in doubt for doubt in found_in_live_model().doubts) == is_doubted
+
+
 def breaking_at(limit):
     def make():
         ops.uniaxialMaterial(LRB[0], 20, *LRB[1:])
