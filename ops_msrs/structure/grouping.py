@@ -225,10 +225,12 @@ def _is_a_row(centres: Array, step: Array, framework: Framework) -> bool:
 
     On a tight curve the foundations show no one axis, but the deck still runs along each span and not beside it.
     """
-    if np.ptp(centres @ normal_to(step)) >= NEIGHBOURS / 2:
-        return False
     places = centres @ step
-    reach = framework.reach_beside(centres[places.argmin()], centres[places.argmax()])
+    start, end = centres[places.argmin()], centres[places.argmax()]
+    # The outermost two give the line, as an anchor behind the middle of an abutment slants each step to it.
+    if np.ptp(centres @ normal_to(end - start)) > NEIGHBOURS / 2 * _SLACK:
+        return False
+    reach = framework.reach_beside(start, end)
     return bool(reach >= _LEAST_REACH * np.linalg.norm(step))
 
 

@@ -72,7 +72,9 @@ def state_doubts(model: Model, up: str, free: sparse.csc_array) -> list[str]:
     largest = np.abs(model.static_reaction[along]).max(initial=0)
     if largest <= _ROUND_OFF * model.stiffness.max():
         return []
-    unbalanced = free @ (free.T @ model.static_reaction) * along
+    # A coordinate that turns something has a moment for its force, whose round-off must not pass for a load.
+    only_translates = abs(free).T @ ~along == 0
+    unbalanced = free @ (free.T @ model.static_reaction * only_translates)
     if np.abs(unbalanced).max() > _UNBALANCED * largest:
         return [
             f"The model is not in equilibrium, most of all at {model.moves_most(unbalanced)}: loads were added or "

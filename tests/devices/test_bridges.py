@@ -130,3 +130,11 @@ def test_a_device_that_moves_beyond_its_test_is_named():
     assert not any("was tested" in note for note in ms.msrs(bridge, layout.shaking(0.35)).notes)
     with pytest.warns(ms.MsrsWarning, match="further than the 0.5 m to which it was tested"):
         assert ms.msrs(bridge, layout.shaking(1.0)).devices["displacement"].max() > 0.5
+
+
+@pytest.mark.parametrize("engine", ["modal", "opensees"])
+def test_an_impact_that_can_fall_between_the_motions_points_is_named(engine):
+    bridge = bridges.stiff_stops().read()
+    record = ms.Record(0.1 * np.sin(np.linspace(0, np.pi, 20)), 0.05)
+    with pytest.warns(ms.MsrsWarning, match=r"An impact of gap 501 .* use motions with dt"):
+        ms.time_history(bridge, ms.Motions.travelling(bridge, {"x": record}, None), engine=engine)

@@ -16,7 +16,9 @@ from tests.opensees.random_bridges import Bridge
 
 # These have chains in millimetres, whose penalties are stiff enough for round-off to show in the test of convergence.
 PENALTIES_IN_MILLIMETRES = (17, 41)
-SEEDS = sorted({*range(int(os.environ.get("OPS_MSRS_RANDOM_BRIDGES", "10"))), *PENALTIES_IN_MILLIMETRES})
+ANCHOR_BEHIND_A_WIDE_ABUTMENT = 50
+COUNT = int(os.environ.get("OPS_MSRS_RANDOM_BRIDGES", "10"))
+SEEDS = sorted({*range(COUNT), *PENALTIES_IN_MILLIMETRES, ANCHOR_BEHIND_A_WIDE_ABUTMENT})
 ALPHA = 0.8
 MOVE = 2e-4  # m, which leaves a gap open
 SCRIPT = """
@@ -29,8 +31,8 @@ ops.analyze(2, 0.01)
 ops.wipe()
 """
 
-# All these bridges are sound. The exception is a false alarm: a moment's round-off is taken for an unbalanced force.
-pytestmark = pytest.mark.filterwarnings("error::ops_msrs.MsrsWarning", "ignore:The model is not in equilibrium")
+# All these bridges are sound.
+pytestmark = pytest.mark.filterwarnings("error::ops_msrs.MsrsWarning")
 
 
 def read(bridge, **source):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ops_msrs._errors import InputError, OpenSeesError, listed, warn
 from ops_msrs.histories.engine_protocol import Outcome, Solver
-from ops_msrs.histories.step_length import device_substeps
+from ops_msrs.histories.step_length import coarse_record_doubts, device_substeps
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.structure import Structure
@@ -88,6 +88,9 @@ class OpenSeesEngine:
         if self.substeps < needed:
             message = f"The steps are too long for this much damping, so less is applied. Use substeps={needed}."
             notes.append(warn(message))
+        released = core_of(self.structure).released
+        if released is not None:
+            notes += [warn(doubt) for doubt in coarse_record_doubts(released, self.dt)]
         return notes
 
     def run(self, job: Callable[[Solver, int], Outcome], samples: Sequence[int]) -> list[Outcome]:

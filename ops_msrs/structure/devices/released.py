@@ -80,5 +80,6 @@ def deformation_of(devices: tuple[Device, ...]) -> sparse.csr_array:
 
 def change_from_read(devices: tuple[Device, ...], stiffness: Array) -> sparse.csr_array:
     """The channels' force for the displacements, with that ``stiffness``, less what it was as read: (channel, DOF)."""
-    change = sparse.diags_array(stiffness) - sparse.block_diag([each.tangent for each in devices])
+    tangent = sparse.block_diag([sparse.coo_array(each.tangent) for each in devices])
+    change = sparse.diags_array(stiffness) - tangent
     return sparse.csr_array(change @ deformation_of(devices))
