@@ -135,7 +135,10 @@ def test_modes_are_extended_and_not_found_again(monkeypatch):
     random = np.random.default_rng(1)
     stretch = sparse.eye_array(200) - sparse.eye_array(200, k=-1)
     one = (stretch.T @ sparse.diags_array(random.uniform(1, 2, 200)) @ stretch).toarray()
-    stiffness, mass = sparse.csr_array(sparse.block_diag([one] * 3)), sparse.eye_array(600, format="csr")
+    stiffness, mass = (
+        sparse.csr_array(sparse.block_diag([sparse.coo_array(one)] * 3)),
+        sparse.eye_array(600, format="csr"),
+    )
     problem = modes.Eigenproblem(stiffness, mass, Flexibility(stiffness, str))
     problem.lowest(60)
     asked, solver = [], modes.eigsh
