@@ -11,7 +11,6 @@ from ops_msrs.structure.constrained import Snapshot
 from ops_msrs.structure.devices.laws import Linear
 from ops_msrs.structure.selection import needs_elements
 from ops_msrs_opensees.devices.finding import Found, find_devices
-from ops_msrs_opensees.devices.overturning import with_tangent_changes
 from ops_msrs_opensees.reading import reader
 
 
@@ -27,7 +26,8 @@ def take(options: Options, *, in_place: bool = False, after_crash: bool = False)
     snapshot = reader.read(requests, restore=in_place)
     metres, up = metres_per(options.length_unit), options.up or "y"
     found = find_devices(snapshot, choice, metres, up, in_place=in_place, after_crash=after_crash)
-    snapshot = with_tangent_changes(snapshot, found.tangent_changes)
+    if found.tangent_changes:
+        snapshot = snapshot.with_tangent(snapshot.readings.tangent + sum(found.tangent_changes))
     doubts = [*snapshot.doubts, *_unsettled(snapshot, found, choice.search), *found.doubts]
     return replace(snapshot, doubts=doubts, tangent_doubts=(), devices=tuple(found.devices), ranges=tuple(found.ranges))
 

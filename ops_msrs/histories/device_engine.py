@@ -14,14 +14,13 @@ from ops_msrs._units import metres_per
 from ops_msrs.ground.oscillator import Oscillators, integrate
 from ops_msrs.histories.device_stepping import Stepper
 from ops_msrs.histories.engine_protocol import Drawn, Engine, Outcome, SampleJob, Solution
-from ops_msrs.histories.modal_engine import ModalEngine, combine
+from ops_msrs.histories.modal_engine import ModalBase, ModalEngine, combine
 from ops_msrs.histories.step_length import coarse_record_doubts, device_substeps
 from ops_msrs.structure.core import Core, core_of
 from ops_msrs.structure.devices.released import Released
 from ops_msrs.structure.equivalent.combination import with_device_forces
 from ops_msrs.structure.equivalent.linear_system import LinearSystem, released_of
 from ops_msrs.structure.equivalent.poles import Poles
-from ops_msrs.structure.modes_left_out import left_out_doubts
 from ops_msrs.structure.structure import Structure
 
 _BATCH_VALUES = 100_000_000  # of the motions and the coordinates that a batch holds: 0.8 GB
@@ -39,27 +38,7 @@ def modal_engine_for(structure: Structure, dt: float, missing_mass: bool, subste
 
 
 @dataclass(frozen=True, eq=False)
-class _WithDevices:
-    """What the two engines share."""
-
-    structure: Structure
-    dt: float
-    missing_mass: bool
-    iterates = False
-
-    def fingerprint(self) -> dict[str, object]:
-        return {}
-
-    def doubts(self, axes: Sequence[str]) -> list[str]:
-        return left_out_doubts(self.structure, axes, self.missing_mass)
-
-    @property
-    def _left_out(self) -> str:
-        return "" if self.missing_mass else ", without the modes left out"
-
-
-@dataclass(frozen=True, eq=False)
-class DashpotEngine(_WithDevices):
+class DashpotEngine(ModalBase):
     """Exact integration of each complex mode for an acceleration that is linear between its points."""
 
     batch = 25
@@ -67,7 +46,7 @@ class DashpotEngine(_WithDevices):
 
     @property
     def description(self) -> str:
-        return f"modal engine with linear devices{self._left_out}"
+        return f"modal engine with linear devices{self.left_out}"
 
     @cached_property
     def _system(self) -> LinearSystem:
@@ -108,7 +87,7 @@ def _outputs(poles: Poles, moving: Array, acceleration: Array, velocity: Array, 
 
 
 @dataclass(frozen=True, eq=False)
-class NonlinearEngine(_WithDevices):
+class NonlinearEngine(ModalBase):
     """Follows the devices' laws, with all samples of a batch advanced together."""
 
     substeps: int
@@ -118,7 +97,7 @@ class NonlinearEngine(_WithDevices):
 
     @property
     def description(self) -> str:
-        return f"modal engine with non-linear devices, steps of {self.dt / self.substeps:.3g} s{self._left_out}"
+        return f"modal engine with non-linear devices, steps of {self.dt / self.substeps:.3g} s{self.left_out}"
 
     def doubts(self, axes: Sequence[str]) -> list[str]:
         return super().doubts(axes) + [warn(doubt) for doubt in coarse_record_doubts(self._released, self.dt)]

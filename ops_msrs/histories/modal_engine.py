@@ -18,25 +18,35 @@ from ops_msrs.structure.structure import Structure
 
 
 @dataclass(frozen=True, eq=False)
-class ModalEngine:
-    """Exact integration of each mode for an acceleration that is linear between its points."""
+class ModalBase:
+    """What the modal engines share, with devices and without."""
 
     structure: Structure
     dt: float
     missing_mass: bool
-    batch = 25  # a sample takes milliseconds, so handing them out singly would cost more than solving them
-    shares_batches = True
     iterates = False
-
-    @property
-    def description(self) -> str:
-        return "modal engine" if self.missing_mass else "modal engine, without the modes left out"
 
     def fingerprint(self) -> dict[str, object]:
         return {}
 
     def doubts(self, axes: Sequence[str]) -> list[str]:
         return left_out_doubts(self.structure, axes, self.missing_mass)
+
+    @property
+    def left_out(self) -> str:
+        return "" if self.missing_mass else ", without the modes left out"
+
+
+@dataclass(frozen=True, eq=False)
+class ModalEngine(ModalBase):
+    """Exact integration of each mode for an acceleration that is linear between its points."""
+
+    batch = 25  # a sample takes milliseconds, so handing them out singly would cost more than solving them
+    shares_batches = True
+
+    @property
+    def description(self) -> str:
+        return f"modal engine{self.left_out}"
 
     @cached_property
     def _oscillators(self) -> Oscillators:

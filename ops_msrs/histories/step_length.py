@@ -20,11 +20,16 @@ _SAMPLED_POINTS = 4  # in an impact; with fewer, its peak can fall over 8 % abov
 _ROUND_OFF = 1e-9  # so that a whole number of substeps is not rounded up
 
 
+def last_main_mode(participation: Array) -> int:
+    """The mode by which 90 % of the ``participation``, (support DOF, mode), has been counted."""
+    held = np.cumsum((participation**2).sum(axis=0))
+    return int(np.searchsorted(held, _PARTICIPATION * held[-1]))
+
+
 def device_substeps(released: Released, dt: float) -> int:
     """Into how many steps each step of the motions is cut."""
     mechanisms = released.mechanisms
-    held = np.cumsum((released.participation**2).sum(axis=0))
-    main = released.omega[np.searchsorted(held, _PARTICIPATION * held[-1])]
+    main = released.omega[last_main_mode(released.participation)]
     limits = [_LONGEST_STEP, max(2 * np.pi / main / _MAIN_STEPS, _SHORTEST_FOR_MAIN)]
     for groups, steps, shortest in (
         (mechanisms.sliders, _STICK_STEPS, _SHORTEST_FOR_STICK),

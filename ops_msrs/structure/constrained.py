@@ -46,6 +46,12 @@ class Snapshot:
     devices: tuple[Device, ...] = ()
     ranges: tuple[LinearRange, ...] = ()
 
+    def with_tangent(self, tangent: sparse.csr_array) -> Snapshot:
+        """With that tangent of its readings, and the stiffness matrix that follows from it."""
+        readings = replace(self.readings, tangent=sparse.csr_array(tangent))
+        model = replace(self.model, stiffness=sparse.csr_array(readings.nodal_forces @ readings.tangent))
+        return replace(self, model=model, readings=readings)
+
 
 @dataclass(frozen=True, eq=False)
 class Constrained:

@@ -11,44 +11,22 @@ times the rotations of its nodes, which is about a millimetre.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from ops_msrs._arrays import Array
-from ops_msrs.structure.constrained import Snapshot
-from ops_msrs.structure.model import Model
 from ops_msrs_opensees.devices.springs import Spring
 from ops_msrs_opensees.reading.axes import FORCE_J, MOMENT_I, MOMENT_J
-from ops_msrs_opensees.reading.mesh import OpenSees
-
-_KIND = "TripleFrictionPendulum"
+from ops_msrs_opensees.reading.families import TRIPLE_PENDULUM
 
 
 def turning(spring: Spring, channels: Sequence[int], coordinates: Array) -> Array:
     """What the rotations of its nodes add to the deformation of a device on ``channels``: (channel, own DOF)."""
     own = spring.deformation[list(channels)]
     added = np.zeros_like(own)
-    if spring.kind != _KIND or not spring.stiffness[MOMENT_J, FORCE_J].any():
+    if spring.kind != TRIPLE_PENDULUM or not spring.stiffness[MOMENT_J, FORCE_J].any():
         return added  # the second, if its nodes turn too freely to be given the moment
     moved_over_held = np.diff(coordinates[spring.nodes, 2]).item()
     height = moved_over_held if spring.moved[0] else -moved_over_held
     added[:, MOMENT_I] = added[:, MOMENT_J] = np.cross(own[:, FORCE_J], [0.0, 0.0, height / 2])
     return added
-
-
-def unaltered_dofs(ops: OpenSees, model: Model) -> Array:
-    """Those between which the stiffness is the same with devices and without: all but these bearings' rotations."""
-    is_pendulum = [ops.eleType(tag) == _KIND for tag in model.elements[:, 0].tolist()]
-    of_pendulums = np.isin(model.dof_node, model.elements[is_pendulum, 1:3])
-    return np.flatnonzero(~of_pendulums | (model.dof_component < 3))
-
-
-def with_tangent_changes(snapshot: Snapshot, changes: Sequence[sparse.csr_array]) -> Snapshot:
-    """Each of ``changes`` is added to the readings' tangent."""
-    if not changes:
-        return snapshot
-    readings = replace(snapshot.readings, tangent=sparse.csr_array(snapshot.readings.tangent + sum(changes)))
-    model = replace(snapshot.model, stiffness=sparse.csr_array(readings.nodal_forces @ readings.tangent))
-    return replace(snapshot, model=model, readings=readings)

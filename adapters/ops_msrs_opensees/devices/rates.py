@@ -9,14 +9,13 @@ import numpy as np
 from scipy import integrate, optimize
 
 from ops_msrs._arrays import Array
-from ops_msrs.structure.devices.laws import Bilinear, Gap, Viscous
+from ops_msrs.structure.devices.laws import DAMPER_EXPONENTS, Bilinear, Gap, Viscous
 from ops_msrs_opensees.devices.bench import Bench, Curve, NotConvergedError, eased, whole
 from ops_msrs_opensees.devices.rig import Test
 from ops_msrs_opensees.devices.terms import SIGNS
 
 USUAL_STEP = 0.04
 """In seconds: of a test at an earthquake's pace."""
-_EXPONENTS = (0.05, 2.0)  # that ``Viscous`` takes
 _NEARLY_ONE = 0.01  # an exponent this near is taken as linear, which is much quicker to analyse
 _TYPICAL_SPEED = 0.3  # m/s
 _TRIAL_STEPS = 10.0 ** np.arange(-6, 0)  # s
@@ -44,7 +43,7 @@ class Rise:
 
 def power_law(speed: Array, force: Array, brace: float = np.inf) -> Viscous:
     """The straight line through positive forces and speeds on logarithmic scales."""
-    exponent = float(np.clip(np.polyfit(np.log(speed), np.log(force), 1)[0], *_EXPONENTS))
+    exponent = float(np.clip(np.polyfit(np.log(speed), np.log(force), 1)[0], *DAMPER_EXPONENTS))
     exponent = 1.0 if abs(exponent - 1) < _NEARLY_ONE else exponent
     return Viscous(float(np.exp(np.mean(np.log(force / speed**exponent)))), exponent, brace)
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ops_msrs._arrays import Array
 from ops_msrs._errors import ModelError
 from ops_msrs.structure.model import Model
-from ops_msrs_opensees.devices.overturning import unaltered_dofs
 from ops_msrs_opensees.process.library import load_opensees
 from ops_msrs_opensees.reading import reader
+from ops_msrs_opensees.reading.families import TRIPLE_PENDULUM
 
 _ELASTIC_BEAMS = ("ElasticBeam", "ElasticTimoshenko")  # they never yield, and take both of Rayleigh's terms
 # Two readings of one model differ by round-off alone. Each tolerance is relative, and well above that.
@@ -47,7 +48,7 @@ def _difference(read: Model) -> str:
         or abs(live.constraints - read.constraints).sum() > _CONSTRAINTS
     ):
         return "its constraints have changed"
-    same = unaltered_dofs(load_opensees(), live)  # devices change the stiffness at the others
+    same = _unaltered_dofs(live)
     stiffness_now, stiffness_then = (each.stiffness[same][:, same] for each in (live, read))
     for name, now, then in (("stiffness", stiffness_now, stiffness_then), ("mass", live.mass, read.mass)):
         symmetric = (now + now.T) / 2  # as a structure keeps it
@@ -57,3 +58,11 @@ def _difference(read: Model) -> str:
     if np.abs(live.static_reaction - read.static_reaction).max() > noise:
         return "its loads have changed"
     return ""
+
+
+def _unaltered_dofs(model: Model) -> Array:
+    """Those between which the stiffness is the same with devices and without: all but triple pendulums' rotations."""
+    ops = load_opensees()
+    is_pendulum = [ops.eleType(tag) == TRIPLE_PENDULUM for tag in model.elements[:, 0].tolist()]
+    of_pendulums = np.isin(model.dof_node, model.elements[is_pendulum, 1:3])
+    return np.flatnonzero(~of_pendulums | (model.dof_component < 3))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ops_msrs._errors import InputError, OpenSeesError, listed, warn
 from ops_msrs.histories.engine_protocol import Outcome, Solver
-from ops_msrs.histories.step_length import coarse_record_doubts, device_substeps
+from ops_msrs.histories.step_length import coarse_record_doubts, device_substeps, last_main_mode
 from ops_msrs.structure.core import core_of
 from ops_msrs.structure.modes import RIGID_HZ
 from ops_msrs.structure.structure import Structure
@@ -23,7 +23,6 @@ from ops_msrs_opensees.history.transient import Transient
 from ops_msrs_opensees.process.isolation import can_fork, isolated
 from ops_msrs_opensees.process.library import load_opensees
 
-_PARTICIPATION = 0.9  # the share that design codes ask the modes to capture
 _STEPS_PER_PERIOD = 40  # Newmark's rule then lengthens a period by 0.2 %
 _SHORTEST_STEP = 0.0025  # s: twelve steps a period at 33 Hz, above which a mode is loaded statically
 _ROUND_OFF = 1e-9  # so that a whole number of substeps is not rounded up
@@ -128,22 +127,17 @@ def _notes_on_given_laws(structure: Structure) -> list[str]:
 
 def default_substeps(structure: Structure, dt: float) -> int:
     """Forty steps a period for the modes that hold 90 % of the participation, within 2.5 ms and the records' step."""
-    period = structure.periods[_last_main_mode(structure)]
+    period = structure.periods[last_main_mode(structure.participation)]
     step = max(period / _STEPS_PER_PERIOD, _SHORTEST_STEP)
     substeps = int(np.ceil(dt / step - _ROUND_OFF))
     released = core_of(structure).released
     return substeps if released is None else max(substeps, device_substeps(released, dt))
 
 
-def _last_main_mode(structure: Structure) -> int:
-    held = np.cumsum((structure.participation**2).sum(axis=0))
-    return int(np.searchsorted(held, _PARTICIPATION * held[-1]))
-
-
 def _substeps_for_damping(structure: Structure, damping: ConstantDamping | None, dt: float) -> int:
     """The fewest at which the main modes that are not rigid get all of their damping."""
     if damping is None:
         return 1
-    highest = min(structure.omega[_last_main_mode(structure)] * (1 + _ROUND_OFF), 2 * np.pi * RIGID_HZ)
+    highest = min(structure.omega[last_main_mode(structure.participation)] * (1 + _ROUND_OFF), 2 * np.pi * RIGID_HZ)
     rate = damping.alpha + damping.rates[damping.omega <= highest].max(initial=0)
     return max(int(np.ceil(dt * rate / MOST_DAMPING_PER_STEP)), 1)

@@ -9,6 +9,7 @@ _ALWAYS_ELASTIC = ("ElasticBeam", "ElasticTimoshenko", "ModElasticBeam")
 _INCREMENTAL = ("ShellNL", "TripleFrictionPendulum", "ComponentElement", "Kikuchi")
 _DISTURBED = ("ShellNL", "TripleFrictionPendulum", "Kikuchi")
 
+TRIPLE_PENDULUM = "TripleFrictionPendulum"
 NAMELESS = "UnknownMovableObject"
 NAMES_BY_CLASS_TAG = {23: "ZeroLengthImpact3D", 130: "TFP3d", 131: "TFP2d"}
 """For the classes whose ``eleType`` is ``NAMELESS``."""

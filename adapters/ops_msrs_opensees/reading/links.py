@@ -11,6 +11,7 @@ from ops_msrs_opensees.reading import families
 from ops_msrs_opensees.reading.axes import PLANES, SHEAR_Y, is_rotation, local_axes, to_local
 from ops_msrs_opensees.reading.differences import differentiate
 from ops_msrs_opensees.reading.displacing import Displacer
+from ops_msrs_opensees.reading.families import TRIPLE_PENDULUM
 from ops_msrs_opensees.reading.mesh import Block, Mesh, OpenSees
 from ops_msrs_opensees.reading.printout import Printout
 
@@ -48,7 +49,7 @@ def _joins_two_nodes(block: Block) -> bool:
 
 def _hides_its_axes(ops: OpenSees, block: Block) -> bool:
     """Bearings give local displacements, from which their axes follow, but not the axes themselves."""
-    if not _joins_two_nodes(block) or not block.has_two_like_ends or block.kind == "TripleFrictionPendulum":
+    if not _joins_two_nodes(block) or not block.has_two_like_ends or block.kind == TRIPLE_PENDULUM:
         return False
     tag, count = block.tags[0], block.counts[0]
     return (
@@ -62,7 +63,7 @@ def _from_geometry(ops: OpenSees, mesh: Mesh, block: Block, printout: Printout) 
     if not _joins_two_nodes(block):
         return None
     relative, components = _end_j_less_end_i(block), mesh.components(block)
-    if block.kind == "TripleFrictionPendulum":
+    if block.kind == TRIPLE_PENDULUM:
         return Link(None, relative @ to_local(_PENDULUM_AXES[None], components))
     axes = local_axes(ops, block) if block.has_two_like_ends else None
     if axes is None:

@@ -16,6 +16,7 @@ from ops_msrs._arrays import Array
 from ops_msrs._errors import listed
 from ops_msrs_opensees.reading.axes import FORCE_I, FORCE_J, MOMENT_I, MOMENT_J, cross_matrix
 from ops_msrs_opensees.reading.elements import Elements
+from ops_msrs_opensees.reading.families import TRIPLE_PENDULUM
 from ops_msrs_opensees.reading.mesh import scatter
 
 _MOST_ASYMMETRY = 0.25
@@ -33,7 +34,7 @@ def with_end_moments(elements: Sequence[Elements], held: Array) -> Completed:
     """``elements`` follow the blocks of the mesh, and ``held`` marks the DOFs that are fixed or tied."""
     completed, left = list(elements), []
     for i, each in enumerate(elements):
-        if each.block.kind == "TripleFrictionPendulum":
+        if each.block.kind == TRIPLE_PENDULUM:
             whole = _whole_tangent(each)
             is_usable = _asymmetry(elements, each, whole, held) <= _MOST_ASYMMETRY
             completed[i] = replace(each, tangent=np.where(is_usable[:, None, None], whole, each.tangent))

@@ -11,7 +11,7 @@ from ops_msrs import _checks as check
 from ops_msrs._errors import InputError
 
 _MOST_FRICTION = 2.0  # no dry contact comes near it, but a percentage does
-_EXPONENTS = (0.05, 2.0)  # of any damper that is made
+DAMPER_EXPONENTS = (0.05, 2.0)  # of any damper that is made
 
 
 def _positive_or_infinite(name: str, value: float) -> None:
@@ -161,7 +161,7 @@ class Viscous:
 
     def __post_init__(self) -> None:
         check.positive("coefficient", self.coefficient)
-        lowest, highest = _EXPONENTS
+        lowest, highest = DAMPER_EXPONENTS
         if check.positive("exponent", self.exponent, most=highest) < lowest:
             raise InputError(f"exponent must be at least {lowest:g}. A damper of constant force is a Bilinear.")
         _positive_or_infinite("brace_stiffness", self.brace_stiffness)

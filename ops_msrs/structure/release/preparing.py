@@ -65,13 +65,7 @@ def _without_sliding_friction(snapshot: Snapshot) -> Snapshot:
         friction = shear / device.compression.multiply(device.compression).sum()
         if np.abs(friction).max() > _NO_FRICTION:
             changes.append(device.readings.T @ sparse.csr_array(friction) @ device.compression)
-    return _with_tangent(snapshot, sum((-each for each in changes), readings.tangent)) if changes else snapshot
-
-
-def _with_tangent(snapshot: Snapshot, tangent: sparse.csr_array) -> Snapshot:
-    readings = replace(snapshot.readings, tangent=sparse.csr_array(tangent))
-    model = replace(snapshot.model, stiffness=sparse.csr_array(readings.nodal_forces @ readings.tangent))
-    return replace(snapshot, model=model, readings=readings)
+    return snapshot.with_tangent(sum((-each for each in changes), readings.tangent)) if changes else snapshot
 
 
 def _without_rigid_devices(snapshot: Snapshot) -> Snapshot:
@@ -90,7 +84,7 @@ def _without_rigid_devices(snapshot: Snapshot) -> Snapshot:
         for channels in (-device.tangent, softer):
             tangent = tangent + device.readings.T @ sparse.csr_array(channels) @ device.deformation
         devices.append(replace(device, tangent=softer))
-    return replace(_with_tangent(snapshot, tangent), devices=tuple(devices))
+    return replace(snapshot.with_tangent(tangent), devices=tuple(devices))
 
 
 def total_mass(model: Model) -> float:
